@@ -1,0 +1,39 @@
+"""Array helpers that several layers share."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def batches(rows: int, width: int, values: int = 65_536) -> Iterator[slice]:
+    """Slices of about `values` numbers each: temporaries stay in cache and memory stays flat."""
+    step = max(1, values // max(1, width))
+    for start in range(0, rows, step):
+        yield slice(start, min(start + step, rows))
+
+
+def row_keys(matrix: Array) -> Array:
+    """Each row as one opaque value, so that whole rows sort and compare by their bytes."""
+    packed = np.ascontiguousarray(matrix)
+    return packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel()
+
+
+def ratio(numerator: Any, denominator: Any, otherwise: float = np.nan) -> Array:
+    """numerator / denominator where the denominator is positive."""
+    out = np.full(np.broadcast(numerator, denominator).shape, otherwise, dtype=float)
+    return np.divide(numerator, denominator, out=out, where=np.asarray(denominator) > 0)
+
+
+def is_whole(values: Array) -> bool:
+    return bool(np.all(values == np.round(values)))
+
+
+def round_step(step: float) -> float:
+    """The smallest of 1, 2, 2.5 and 5 times a power of ten that is at least `step`."""
+    power = 10.0 ** math.floor(math.log10(step))
+    return next(size * power for size in (1, 2, 2.5, 5, 10) if size * power >= step * (1 - 1e-9))

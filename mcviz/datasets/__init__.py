@@ -1,0 +1,1 @@
+"""Bundled data, and the Connecticut observations that are fetched on request."""

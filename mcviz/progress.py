@@ -1,0 +1,45 @@
+"""How long computations report progress and learn that they should stop."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+from mcviz.errors import StoppedError
+
+Item = TypeVar("Item")
+
+
+class Progress:
+    """Shared between a computation, which writes to it, and a watcher, which reads it and may stop it."""
+
+    def __init__(self) -> None:
+        self.fraction = 0.0
+        self.text = ""
+        self._span = (0.0, 1.0)
+        self._stop = threading.Event()
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop.is_set()
+
+    def stage(self, text: str, start: float, end: float) -> None:
+        """Give the reports that follow the part of the bar from `start` to `end`."""
+        self.text, self._span = text, (start, end)
+        self.report(0)
+
+    def report(self, share: float | None = None) -> None:
+        """Record how much of the stage is done, and raise StoppedError if a stop was asked for."""
+        if share is not None:
+            start, end = self._span
+            self.fraction = start + min(share, 1) * (end - start)
+        if self.stopped:
+            raise StoppedError
+
+    def each(self, items: Sequence[Item]) -> Iterator[Item]:
+        """Yield the items, reporting as it goes."""
+        for done, item in enumerate(items):
+            self.report(done / len(items))
+            yield item

@@ -1,0 +1,218 @@
+"""The Study, which every check and page takes, and the rules for what is left out of one."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from mcviz.arrays import Array
+from mcviz.errors import InputError
+from mcviz.text import count, listing
+
+MAX_VALUES = 25_000_000
+MAX_MAGNITUDE = 1e100  # squares and their sums must stay finite
+OWN_COLOUR = "#9d93e6"
+
+Value = float | int | str | None
+Values = Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What to call things on screen."""
+
+    site: str = "site"
+    sites: str = "sites"
+    value: str = "Value"
+    observation: str = "data set"
+    order: str = ""  # what the sites are sorted by
+    time: str = "Time"
+    distance_unit: str = ""
+    arrival_unit: str = ""  # set when values are arrival times, so that they can be played as a spread
+
+
+@dataclass(frozen=True)
+class Geography:
+    """What a map draws, in longitude and latitude. Outlines without a site are drawn as background."""
+
+    outlines: Mapping[str, Mapping[str, Any]]  # label to GeoJSON geometry
+    lines: Mapping[str, list[list[list[float]]]] = field(default_factory=dict)  # name to paths
+    landmarks: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """One observed value a site, and all that describes them.
+
+    `sites` has a `label` column, and may have `x` and `y` or `lon` and `lat`, `time`, `group` and others.
+    """
+
+    values: Array
+    sites: pd.DataFrame
+    source: Literal["real", "simulated", "file"] = "file"
+    description: str = "Your data"
+    terms: Terms = field(default_factory=Terms)
+    notes: tuple[str, ...] = ()
+    credits: tuple[str, ...] = ()
+    outcomes: Mapping[str, float] = field(default_factory=dict)  # observed twins of the runs' outcomes
+    geography: Callable[[], Geography] | None = None  # called only when a map is drawn
+    conditions: Mapping[str, Any] = field(default_factory=dict)  # what a model takes from the data
+
+    def select(self, keep: Array) -> "Observation":
+        return replace(self, values=self.values[keep], sites=self.sites[keep].reset_index(drop=True))
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The model that a simulated observation is drawn from."""
+
+    model: str
+    values: Values = field(default_factory=dict)
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What reproduces a model's runs."""
+
+    model: str
+    values: Values
+    seed: int
+    truth: Truth | None = None
+    fitted_to_data: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """An observation beside a runs × sites matrix of simulations. Make one with `build_study`."""
+
+    observation: Observation
+    simulated: Array
+    name: str = "Your model"
+    colour: str = OWN_COLOUR
+    outcomes: Mapping[str, Array] = field(default_factory=dict)  # one number a run, such as a total
+    covariance: Array | None = None  # between sites, where the model knows it exactly (with mean 0)
+    origin: Origin | None = None
+    joint_within_groups: bool = False  # run r of one group has nothing to do with run r of another
+
+    @property
+    def observed(self) -> Array:
+        return self.observation.values
+
+    @property
+    def sites(self) -> pd.DataFrame:
+        return self.observation.sites
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.sites["label"])
+
+    @property
+    def terms(self) -> Terms:
+        return self.observation.terms
+
+    @property
+    def runs(self) -> int:
+        return len(self.simulated)
+
+    @property
+    def seed(self) -> int:
+        """Seeds the checks that draw random numbers of their own."""
+        return self.origin.seed if self.origin else 1
+
+    @property
+    def coordinates(self) -> tuple[str, str] | None:
+        """The names of the two columns that place the sites, if any do."""
+        return next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(self.sites)), None)
+
+    def groups(self) -> dict[str, "Study"]:
+        """One study a group, each with the runs that group has."""
+        parts = {}
+        for group in self.sites["group"].unique():
+            keep = (self.sites["group"] == group).to_numpy()
+            parts[str(group)] = build_study(
+                self.observation.select(keep),
+                self.simulated[:, keep],
+                name=self.name,
+                colour=self.colour,
+            )
+        return parts
+
+
+def check_size(runs: int, sites: int) -> None:
+    if runs * sites > MAX_VALUES:
+        raise InputError(
+            f"{runs:,} runs of {sites:,} sites make {runs * sites:,} values, and the limit is "
+            f"{MAX_VALUES:,} a study. Use fewer runs or fewer sites."
+        )
+
+
+def build_study(observation: Observation, simulated: Array, **details: Any) -> Study:
+    """Make a Study, leaving out what has gaps and saying in its notes what went."""
+    check_size(*simulated.shape)
+    study = Study(observation, simulated, **details)
+    terms = observation.terms
+    unobserved = ~np.isfinite(observation.values)
+    if unobserved.all():
+        raise InputError(f"No {terms.site} has an observed value. Check that the right column was read.")
+    study = _without_sites(study, unobserved, "no observation")
+    # Groups may differ in their number of runs; each one's gaps are settled when it is split off.
+    if not study.joint_within_groups:
+        study = _without_gaps(study)
+    for values in (study.observed, study.simulated):
+        if values.size and max(float(np.nanmax(values)), -float(np.nanmin(values))) > MAX_MAGNITUDE:
+            raise InputError(f"Some values are beyond ±{MAX_MAGNITUDE:g}. Rescale them, or take logarithms.")
+    return study
+
+
+def _without_gaps(study: Study) -> Study:
+    gaps = ~np.isfinite(study.simulated)
+    if not gaps.any():
+        return study
+    study = _without_sites(study, gaps.all(axis=0), "no simulated values")
+    gaps = ~np.isfinite(study.simulated)
+    study = _without_runs(study, gaps.all(axis=1), "no values")
+    gaps = ~np.isfinite(study.simulated)
+    sites, runs = gaps.any(axis=0), gaps.any(axis=1)
+    if sites.all() and runs.all():
+        raise InputError(
+            f"Every run and every {study.terms.site} has a gap, so nothing complete is left to compare. "
+            "Fill the gaps, or keep only sites that all runs reach."
+        )
+    if sites.mean() < runs.mean():
+        return _without_sites(study, sites, "gaps in the runs")
+    return _without_runs(study, runs, "gaps")
+
+
+def _without_sites(study: Study, drop: Array, reason: str) -> Study:
+    if not drop.any():
+        return study
+    if drop.all():
+        raise InputError(f"Every {study.terms.site} has {reason}. Check that the right columns were read.")
+    amount = count(int(drop.sum()), study.terms.site, study.terms.sites)
+    note = f"Left out {amount} with {reason}: {listing(study.sites['label'][drop], 10)}."
+    return replace(
+        study,
+        observation=with_notes(study.observation.select(~drop), note),
+        simulated=study.simulated[:, ~drop],
+        covariance=None if study.covariance is None else study.covariance[np.ix_(~drop, ~drop)],
+    )
+
+
+def _without_runs(study: Study, drop: Array, reason: str) -> Study:
+    if not drop.any():
+        return study
+    note = f"Left out {count(int(drop.sum()), 'run')} with {reason}: {listing(np.flatnonzero(drop) + 1)}."
+    return replace(
+        study,
+        observation=with_notes(study.observation, note),
+        simulated=study.simulated[~drop],
+        outcomes={name: values[~drop] for name, values in study.outcomes.items()},
+    )
+
+
+def with_notes(observation: Observation, *notes: str) -> Observation:
+    return replace(observation, notes=(*observation.notes, *notes))
