@@ -1,0 +1,1 @@
+"""An agent-based model of measles in a village, a town or a county."""
