@@ -1,0 +1,164 @@
+"""CSV, TSV and other delimited text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from mcviz.errors import InputError
+from mcviz.readers import netlogo
+from mcviz.readers.decoding import as_utf8
+from mcviz.readers.grid import HEAD_ROWS, Head, find_head, finish, table_from_rows
+from mcviz.readers.numbers import is_plain_number, looks_numeric
+from mcviz.readers.options import ReadOptions
+from mcviz.readers.source import Source
+from mcviz.readers.table import Table
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SMALL_BYTES = 2**18  # below this, speed does not matter and the forgiving reader does it all
+_LABEL_COLUMNS = 8  # in a wide table, those that are kept as text in case they hold labels such as 01
+_PADDING = " \t\u00a0\u200b\ufeff\x1a\x00"
+
+
+def read_delimited(source: Source, options: ReadOptions) -> Table:
+    source, notes = as_utf8(source, options.encoding)
+    with _text(source) as stream:
+        lines = list(islice(stream, HEAD_ROWS))
+    if lines and lines[0].lstrip()[:1] in ("{", "<") and re.match(r'\s*(\{\s*("|$)|<[?!h])', lines[0]):
+        raise InputError(f"{source.name} looks like JSON or a web page, not a table. Save the table as CSV.")
+    delimiter = _find_delimiter(lines)
+    rows = _split(lines, delimiter, source.name, strict=False)
+    length, line_count = _measure(source)
+    head = find_head(rows, source.name, options.header) if not netlogo.is_spreadsheet(rows) else None
+    source.check_shape(line_count, len(head.names) if head else 0)
+
+    table = None
+    if head and length > _SMALL_BYTES and delimiter != " " and len(rows) == len(lines):
+        table = _read_quickly(source, head, rows[head.start :], delimiter, options)
+    if table is None:
+        with _text(source) as stream:
+            rows = _split(stream, delimiter, source.name, strict=True)
+        table = table_from_rows(netlogo.as_table(rows, source.name), source.name, options, delimiter)
+    return replace(table, notes=(*notes, *table.notes))
+
+
+def _text(source: Source) -> io.TextIOWrapper:
+    return io.TextIOWrapper(source.open(), encoding="utf-8", newline=None)
+
+
+def _measure(source: Source) -> tuple[int, int]:
+    length = lines = 0
+    with source.open() as stream:
+        while chunk := stream.read(2**20):
+            length, lines = length + len(chunk), lines + chunk.count(b"\n")
+    return length, lines
+
+
+def _split(
+    lines: list[str] | io.TextIOWrapper, delimiter: str, file: str, *, strict: bool
+) -> list[list[str]]:
+    source = (line.replace("\t", " ").strip() for line in lines) if delimiter == " " else lines
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    try:
+        rows = [[_trim(cell) for cell in row] or [""] for row in reader]
+    except csv.Error as error:
+        if not strict:
+            return [[""]]
+        raise InputError(
+            f"{file} cannot be read near line {reader.line_num:,}: is a quote left open?"
+        ) from error
+    if strict and rows and rows[-1][-1].count("\n") > 1:
+        raise InputError(
+            f"Row {len(rows):,} of {file} opens a quote that is never closed. Close or remove it."
+        )
+    return [[""] if re.fullmatch(r"sep=.?", row[0], re.I) else row for row in rows[:1]] + rows[1:]
+
+
+def _trim(cell: str) -> str:
+    cell = cell.strip(_PADDING)
+    # Excel's way to keep a leading zero.
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """The first that splits most lines alike. One column is returned as tab-delimited."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.I | re.S)):
+        return declared[1]
+    lines = [re.sub(r'"[^"]*"', "Q", line).strip("\n ") for line in lines if line.strip()]
+    numeric = [line for line in lines if re.search(r"\d|Q", line)] or lines
+    sample = numeric[len(numeric) // 3 :]  # titles come first
+    for delimiter in _DELIMITERS:
+        counts = [len(line.split(None if delimiter == " " else delimiter)) for line in sample]
+        usual, agreeing = Counter(counts).most_common(1)[0] if counts else (1, 0)
+        splits = sum(count > 1 for count in counts)
+        if usual > 1 and (2 * agreeing >= len(counts) or splits == len(counts)):
+            return "\t" if delimiter in ", " and _is_one_column(lines, delimiter) else delimiter
+    return "\t"
+
+
+def _is_one_column(lines: list[str], delimiter: str) -> bool:
+    """1,5 or 1 500 on every line, under a heading of one word or in the company of a plain number."""
+    body = [line for line in lines if looks_numeric(line)]
+    pattern = (
+        r"-?[\d.]+(,\d+)?|-?\d{1,3}(,\d{3})+(\.\d+)?" if delimiter == "," else r"-?\d{1,3}( \d{3})*([.,]\d+)?"
+    )
+    if 2 * len(body) < len(lines) or not all(re.fullmatch(pattern, line) for line in body):
+        return False
+    heading = lines[max(lines.index(body[0]) - 1, 0)]
+    return delimiter not in heading or any(delimiter not in line for line in body)
+
+
+def _read_quickly(
+    source: Source, head: Head, sample: list[list[str]], delimiter: str, options: ReadOptions
+) -> Table | None:
+    """With Arrow, if every row has the same number of cells; None otherwise."""
+    names = head.names
+    plain = [
+        name
+        for position, name in enumerate(names)
+        if position >= _LABEL_COLUMNS and delimiter != ";" and options.decimal != "comma"
+        and all(len(row) > position and _is_plain(row[position]) for row in sample[:10])
+    ]  # fmt: skip
+    for numeric in [set(plain), set()] if plain else [set()]:
+        try:
+            with source.open() as stream:
+                batches = arrow_csv.open_csv(
+                    stream,
+                    arrow_csv.ReadOptions(
+                        column_names=names,
+                        skip_rows=head.start,
+                        block_size=2**22 + 64 * len(names),
+                        use_threads=False,
+                    ),
+                    arrow_csv.ParseOptions(delimiter=delimiter),
+                    arrow_csv.ConvertOptions(
+                        column_types={
+                            name: pa.float64() if name in numeric else pa.string() for name in names
+                        }
+                    ),
+                    memory_pool=pa.system_memory_pool(),
+                )
+                read = batches.read_all()
+        except pa.ArrowInvalid:
+            continue
+        index = pd.RangeIndex(head.start + 1, head.start + 1 + read.num_rows)
+        columns = {
+            name: column.to_numpy()
+            if name in numeric
+            else pd.array(pc.utf8_trim(column, _PADDING + '"'), "string[pyarrow]")
+            for name, column in zip(names, read.columns, strict=True)
+        }
+        frame = pd.DataFrame(columns, index=index, copy=False)
+        return finish(Table(source.name, frame, options, head.has_header, delimiter))
+    return None
+
+
+def _is_plain(cell: str) -> bool:
+    return cell in ("", "NA", "NaN", "nan") or (is_plain_number(cell) and not re.match(r"0\d", cell))

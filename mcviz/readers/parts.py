@@ -1,0 +1,30 @@
+"""Choosing among the sheets or objects of a file that holds several."""
+
+from collections.abc import Sequence
+
+from mcviz.errors import InputError
+from mcviz.readers.labels import find_column, match
+from mcviz.readers.names import PART_NAMES
+from mcviz.readers.options import ReadOptions
+from mcviz.text import listing, shorten
+
+
+class SeveralPartsError(InputError):
+    def __init__(self, message: str, parts: Sequence[str]) -> None:
+        super().__init__(message)
+        self.parts = list(parts)
+
+
+def choose_part(parts: Sequence[str], options: ReadOptions, role: str, file: str) -> str:
+    """`role` is what the table is for: 'observed', 'simulated', 'sites' or anything else."""
+    if not parts:
+        raise InputError(f"{file} holds no table or array of numbers.")
+    if len(parts) == 1:
+        return parts[0]
+    by_role = find_column(parts, PART_NAMES.get(role, ()))
+    if options.sheet and (index := match([options.sheet], parts)[0]) >= 0:
+        return parts[index]
+    if by_role and not options.sheet:
+        return by_role
+    problem = f"has no table called {shorten(options.sheet)}" if options.sheet else "holds several tables"
+    raise SeveralPartsError(f"{file} {problem}. Choose one of {listing(parts, 12, 'or')} (--sheet).", parts)

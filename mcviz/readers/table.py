@@ -1,0 +1,142 @@
+"""A table as read from any file, and its columns as numbers or as labels."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mcviz.arrays import Array
+from mcviz.errors import InputError
+from mcviz.readers import labels
+from mcviz.readers.dates import iso_dates
+from mcviz.readers.numbers import decimal_mark, is_missing, looks_numeric, parse_numbers
+from mcviz.readers.options import ReadOptions
+from mcviz.text import listing, shorten
+
+UNNAMED = "(unnamed)"
+_SAMPLE = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns hold numbers or trimmed text. Text stays text until it is asked for, so 01 stays 01.
+
+    The frame's index is the row's number in the file.
+    """
+
+    name: str
+    frame: pd.DataFrame
+    options: ReadOptions = field(default_factory=ReadOptions)
+    has_header: bool = True
+    delimiter: str = ","
+    notes: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def column(self, name: str) -> str:
+        """The column that the user means by `name`."""
+        index = labels.match([labels.clean(name)], self.columns)[0]
+        if index < 0:
+            raise InputError(
+                f"{self.name} has no column {shorten(name)}. It has {listing(self.columns, 12)}."
+            )
+        return self.columns[index]
+
+    def rows(self, keep: Array) -> "Table":
+        if keep.all():
+            return self
+        # The whole file is the best evidence for how its numbers are written.
+        options = self.options if self._mark_error else replace(self.options, decimal=self._mark)  # type: ignore[arg-type]
+        return replace(self, frame=self.frame[keep], options=options)
+
+    def is_numeric(self, column: str) -> bool:
+        """Mostly numbers: one stray word makes an error to report, not a column of labels."""
+        if column not in self._text_columns:
+            return True
+        cells = [cell for cell in self.frame[column].iloc[:_SAMPLE] if not is_missing(cell)]
+        numeric = sum(looks_numeric(cell) or cell.lower() in ("true", "false", "inf") for cell in cells)
+        return 2 * numeric >= len(cells)
+
+    def numbers(self, column: str) -> Array:
+        if column in self._text_columns and self._mark_error:
+            raise self._mark_error
+        values, stray = parse_numbers(self.frame[column], self._mark)
+        if stray.any():
+            first = int(stray.argmax())
+            more = f" (and {int(stray.sum()) - 1:,} more)" if stray.sum() > 1 else ""
+            raise InputError(
+                f"In {self.name}, column {shorten(column)} has “{shorten(self.frame[column].iloc[first], 40)}” "
+                f"in row {self.frame.index[first]:,}{more}, which is not a number with a decimal {self._mark}. "
+                "Correct it, or leave the cell empty."
+            )
+        return values
+
+    def matrix(self, columns: Sequence[str], rows: Array | None = None) -> Array:
+        """The columns side by side, with the rows in the given order."""
+        out = np.empty((len(self) if rows is None else len(rows), len(columns)))
+        for start in range(0, len(columns), 64):  # a column at a time would write across the whole matrix
+            block = np.array([self.numbers(column) for column in columns[start : start + 64]]).T
+            out[:, start : start + 64] = block if rows is None else block[rows]
+        return out
+
+    def codes(self, column: str) -> tuple[Array, list[str]]:
+        """Each row's position among the column's distinct labels, and those labels."""
+        codes, distinct = pd.factorize(self.frame[column], use_na_sentinel=False)
+        cleaned = self.as_labels(list(distinct))
+        merged, names = pd.factorize(np.array(cleaned, dtype=object))
+        return merged[codes], list(names)
+
+    def labels(self, column: str) -> list[str]:
+        codes, names = self.codes(column)
+        return [names[code] for code in codes]
+
+    def as_labels(self, cells: Iterable[object]) -> list[str]:
+        return iso_dates([labels.clean(cell) for cell in cells], self.options.dates, self.name)
+
+    @cached_property
+    def _text_columns(self) -> frozenset[str]:
+        kinds = self.frame.dtypes
+        return frozenset(name for name, kind in kinds.items() if not pd.api.types.is_numeric_dtype(kind))
+
+    @property
+    def _mark(self) -> str:
+        return self._decision if isinstance(self._decision, str) else "point"
+
+    @property
+    def _mark_error(self) -> InputError | None:
+        return self._decision if isinstance(self._decision, InputError) else None
+
+    @cached_property
+    def _decision(self) -> str | InputError:
+        if self.options.decimal:
+            return self.options.decimal
+        numeric = [
+            self.frame[name] for name in self.columns if name in self._text_columns and self.is_numeric(name)
+        ]
+        try:
+            return decimal_mark(numeric, self.delimiter, self.name)
+        except InputError as error:
+            return error
+
+
+def column_names(cells: Sequence[object], file: str) -> list[str]:
+    names = [labels.clean(cell) for cell in cells]
+    for position, name in enumerate(names):
+        if not name or name.startswith("Unnamed: "):
+            names[position] = UNNAMED if position == 0 else f"(unnamed {position + 1})"
+    if repeated := list(pd.Index(names)[pd.Index(names).duplicated()].unique()):
+        raise InputError(
+            f"{file} has more than one column called {listing(repeated)}. Give each its own name."
+        )
+    return names
+
+
+def numbered(width: int) -> list[str]:
+    return [str(position + 1) for position in range(width)]
