@@ -1,0 +1,26 @@
+"""Could these observed data have come from this stochastic model, and if not, where does it go wrong?"""
+
+from mcviz.assessment import Assessment, assess
+from mcviz.errors import InputError
+from mcviz.models import prepare, simulate
+from mcviz.models.backends import Backend
+from mcviz.models.parameter import Parameter
+from mcviz.readers import read_study
+from mcviz.readers.options import ReadOptions
+from mcviz.study import Study, Truth
+from mcviz.version import __version__
+
+__all__ = [
+    "Assessment",
+    "Backend",
+    "InputError",
+    "Parameter",
+    "ReadOptions",
+    "Study",
+    "Truth",
+    "__version__",
+    "assess",
+    "prepare",
+    "read_study",
+    "simulate",
+]

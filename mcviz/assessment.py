@@ -1,0 +1,240 @@
+"""All the checks of one Study. Y² and EF are computed at once, the rest when first asked for."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from mcviz.arrays import Array
+from mcviz.checks import fit_statistics, summaries
+from mcviz.checks.boxes import Boxes, boxes
+from mcviz.checks.correlogram import Correlogram, correlogram
+from mcviz.checks.envelope import Envelope, global_envelope
+from mcviz.checks.moments import moments
+from mcviz.checks.monte_carlo import LEVEL, MonteCarloTest, Verdict, runs_needed
+from mcviz.checks.quantile_residuals import QuantileResiduals, quantile_residuals
+from mcviz.checks.ranks import PooledRanks, pooled_ranks
+from mcviz.errors import InputError
+from mcviz.readers.memory import study_from_arrays
+from mcviz.study import Study
+from mcviz.text import count, listing
+
+MIN_RUNS = 3  # a leave-one-out variance needs two other runs
+Result = TypeVar("Result")
+
+
+class lazy(Generic[Result]):
+    """functools.cached_property without its lock, which in Python 3.11 all browser tabs would share."""
+
+    def __init__(self, compute: Callable[[Any], Result]) -> None:
+        self._compute = compute
+        wraps(compute)(self)  # type: ignore[arg-type]
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Result:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value
+
+
+class Assessment:
+    """Where runs are joint only within groups, see `groups`: tests across them have no p-value."""
+
+    def __init__(self, study: Study, level: float = LEVEL) -> None:
+        if study.runs < MIN_RUNS:
+            raise InputError(
+                f"{count(study.runs, 'run')} cannot show how the model varies. At least {MIN_RUNS} are "
+                f"needed, and {runs_needed(level)} for a verdict."
+            )
+        self.study, self.level = study, level
+        self.groups: dict[str, Assessment] = {}
+        if study.joint_within_groups:
+            self.groups = {name: Assessment(part, level) for name, part in study.groups().items()}
+            self.y2, self.ef = self._across_groups()
+        else:
+            self.moments = moments(study.simulated)
+            self.y2, self.ef = fit_statistics.y2_and_ef_tests(study.observed, self.moments, level)
+
+    def __repr__(self) -> str:
+        return f"Assessment({self.verdict}: Y² = {self.y2.observed:.4g}, p = {self.y2.p:.3g})"
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.y2.verdict
+
+    @lazy
+    def pearson(self) -> MonteCarloTest:
+        if self._joint.covariance is not None:
+            raise InputError("Pearson's X² divides by the expected values, which are 0 here. Use Y² or U.")
+        return fit_statistics.pearson_test(self.study.observed, self.moments, self.level)
+
+    @lazy
+    def feldman(self) -> MonteCarloTest:
+        return fit_statistics.feldman_test(
+            self._joint.observed, self.moments, self.study.covariance, self.level
+        )
+
+    @lazy
+    def boxes(self) -> Boxes:
+        return boxes(self._joint.simulated)
+
+    @lazy
+    def ranks(self) -> PooledRanks:
+        return pooled_ranks(self._joint.observed, self.study.simulated)
+
+    @lazy
+    def envelope(self) -> Envelope:
+        """The global envelope over the sites."""
+        return global_envelope(self.study.observed, self.study.simulated, level=self.level, ranks=self.ranks)
+
+    @lazy
+    def residuals(self) -> QuantileResiduals:
+        return quantile_residuals(self.ranks, seed=self.study.seed, level=self.level)
+
+    @property
+    def uniformity(self) -> MonteCarloTest:
+        return self.residuals.uniformity
+
+    @lazy
+    def dispersion(self) -> MonteCarloTest:
+        return summaries.dispersion_test(self._joint.observed, self.moments, level=self.level)
+
+    @lazy
+    def zeros(self) -> MonteCarloTest:
+        return summaries.zeros_test(self._joint.observed, self.study.simulated, level=self.level)
+
+    @lazy
+    def correlogram(self) -> Correlogram | None:
+        """Of the squared residuals; None if the sites are not placed in space or time."""
+        try:
+            return self.correlogram_of()
+        except InputError:
+            return None
+
+    def correlogram_of(self, *, squared: bool = True, step: float | None = None) -> Correlogram:
+        study = self._joint
+        axes = study.coordinates or (("time",) if "time" in study.sites else None)
+        if axes is None:
+            raise InputError("A correlogram needs to know how far apart the sites are, in space or in time.")
+        points = study.sites[list(axes)].to_numpy(float)
+        options = {"lonlat": axes[0] == "lon", "step": step, "squared": squared, "level": self.level}
+        return correlogram(study.observed, self.moments, points, **options)  # type: ignore[arg-type]
+
+    @lazy
+    def per_site(self) -> pd.DataFrame:
+        """site, observed, mean, sd, z (the standardised residual) and p (two-sided, for that site alone)."""
+        if self.groups:
+            return pd.concat([group.per_site for group in self.groups.values()], ignore_index=True)
+        study = self.study
+        observed = study.observed.astype(study.simulated.dtype)
+        nearer = np.minimum(
+            (study.simulated >= observed).sum(axis=0), (study.simulated <= observed).sum(axis=0)
+        )
+        return pd.DataFrame(
+            {
+                "site": study.labels,
+                "observed": study.observed,
+                "mean": self.moments.mean,
+                "sd": self.moments.sd,
+                "z": self.moments.judge(study.observed).standardised[0],
+                "p": np.minimum(1, 2 * (nearer + 1) / (study.runs + 1)),
+            }
+        )
+
+    @lazy
+    def outcomes(self) -> dict[str, tuple[float, Array]]:
+        """Name to (observed, runs), for numbers that sum up a whole data set."""
+        study = self._joint
+        observed = outcomes_of(study.observed[np.newaxis], {}, study)
+        observed |= {name: np.array([value]) for name, value in study.observation.outcomes.items()}
+        return {
+            name: (float(observed[name][0]) if name in observed else math.nan, runs)
+            for name, runs in outcomes_of(study.simulated, study.outcomes, study).items()
+        }
+
+    @lazy
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader must know before trusting the verdict."""
+        study, terms = self.study, self.study.terms
+        if self.groups:
+            inner = (f"{name}: {note}" for name, group in self.groups.items() for note in group.warnings)
+            return (
+                "The runs are joint only within each group, so each group is judged by itself and there is "
+                "no overall p-value.",
+                *inner,
+            )
+        notes = []
+        if self.y2.verdict is Verdict.TOO_FEW_RUNS:
+            notes.append(f"No verdict from {study.runs} runs: {self.y2.runs_needed} runs are needed.")
+        constant = self.moments.squares == 0
+        if constant.all():
+            notes.append(
+                f"All {study.runs:,} runs are identical, so there is one distinct run. "
+                "Check that the seed changes from run to run."
+            )
+        never = constant & (self.moments.judge(study.observed).squared[0] > 0)
+        if never.any():
+            notes.append(
+                f"The model never produces the observed value at {listing(study.sites['label'][never], 10)}: "
+                f"every run gives one other value there. Each such {terms.site} adds {study.runs:,} to Y²."
+            )
+        return tuple(notes)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        observation, origin = self.study.observation, self.study.origin
+        notes = [f"{observation.description}."] if observation.source == "simulated" else []
+        notes += [*self.warnings, *observation.notes]
+        if origin and origin.fitted_to_data:
+            notes.append("The parameters were fitted to these same data, so the p-value is generous.")
+        if math.isnan(self.ef.observed):
+            notes.append("EF is undefined, because the observed values do not vary.")
+        elif not self.groups and (lost := self.study.runs - self.ef.runs):
+            notes.append(f"EF is undefined for {count(lost, 'run')} whose values are all equal.")
+        return tuple(notes)
+
+    @property
+    def _joint(self) -> Study:
+        if self.groups:
+            raise InputError("These runs are joint only within each group. Use one of `.groups`.")
+        return self.study
+
+    def _across_groups(self) -> tuple[MonteCarloTest, MonteCarloTest]:
+        table = self.per_site
+        spread = float(((table["observed"] - table["observed"].mean()) ** 2).sum())
+        ef = 1 - float(((table["observed"] - table["mean"]) ** 2).sum()) / spread if spread else math.nan
+        blank = MonteCarloTest("", 0, np.empty(0), "upper", 0, math.nan, (math.nan,) * 2, Verdict.UNDEFINED)
+        y2 = sum(group.y2.observed for group in self.groups.values())
+        return replace(blank, name="Y²", observed=y2), replace(blank, name="EF", observed=ef, tail="lower")
+
+
+def outcomes_of(values: Array, declared: Any, study: Study) -> dict[str, Array]:
+    """A model's own outcomes, then summaries that any runs have."""
+    if values.shape[1] == 1:
+        return {**declared, study.labels[0]: values[:, 0].astype(float)}
+    noun, general = study.terms.sites, ("Mean", "Maximum")
+    return {
+        **declared,
+        **{
+            f"{name} over all {noun}": summaries.summarise(values, summaries.SUMMARIES[name])
+            for name in general
+        },
+    }
+
+
+def assess(observed: Any, simulated: Any = None, *, sites: Any = None, level: float = LEVEL) -> Assessment:
+    """Judge a Study, or an observed vector against a runs × sites matrix.
+
+    A pandas Series and DataFrame are joined by label. `sites` may add x and y, lon and lat, time or group.
+    """
+    if not 0 < level < 1:
+        raise InputError(f"level must be between 0 and 1; got {level}.")
+    if isinstance(observed, Study):
+        return Assessment(observed, level)
+    if simulated is None:
+        raise InputError("assess needs a Study, or observed values and simulated runs.")
+    return Assessment(study_from_arrays(observed, simulated, sites), level)

@@ -1,0 +1,1 @@
+"""The statistics: arrays and a seed in, frozen results out."""

@@ -1,0 +1,31 @@
+"""Proper scores for comparing models on the same observations. Lower is better."""
+
+import numpy as np
+
+from mcviz.arrays import Array, batches
+
+
+def crps(observed: Array, simulated: Array) -> Array:
+    """Each site's continuous ranked probability score, in the form that is unbiased for any run count."""
+    runs, sites = simulated.shape
+    weights = (2 * np.arange(1, runs + 1) - runs - 1) / (runs * (runs - 1))
+    scores = np.empty(sites)
+    for columns in batches(sites, runs, 2**19):
+        ordered = np.sort(simulated[:, columns].T - observed[columns, np.newaxis], axis=1)
+        scores[columns] = np.abs(ordered).mean(axis=1) - ordered @ weights
+    return scores
+
+
+def energy_score(observed: Array, simulated: Array, *, seed: int = 1) -> float:
+    """The CRPS of all sites together. The spread between runs comes from up to about 20,000 pairs."""
+    runs, sites = simulated.shape
+    order = np.random.default_rng(seed).permutation(runs)
+    shifts = range(1, min(runs, 2 + 20_000 // runs))
+    to_data = between = 0.0
+    for rows in batches(runs, sites):
+        block = simulated[order[rows]].astype(float)
+        to_data += float(np.linalg.norm(block - observed, axis=1).sum())
+        for shift in shifts:
+            partners = order[(np.arange(rows.start, rows.stop) + shift) % runs]
+            between += float(np.linalg.norm(block - simulated[partners], axis=1).sum())
+    return (to_data - between / len(shifts) / 2) / runs

@@ -1,0 +1,70 @@
+"""One number a data set, and where the observed one falls among the runs'."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviz.arrays import Array, batches
+from mcviz.checks.fit_statistics import null_values
+from mcviz.checks.moments import Moments, Residuals
+from mcviz.checks.monte_carlo import LEVEL, MonteCarloTest, monte_carlo_test
+
+Summary = Callable[[Array], Array]
+
+SUMMARIES: dict[str, Summary] = {
+    "Mean": lambda data: data.mean(axis=1),
+    "Spread (standard deviation)": lambda data: data.std(axis=1),
+    "Maximum": lambda data: data.max(axis=1),
+    "Minimum": lambda data: data.min(axis=1),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A single observed number among the runs."""
+
+    test: MonteCarloTest  # two-sided
+    percentile: float  # the share of runs below it, with half of those equal
+    quartiles: tuple[float, float]
+
+    @property
+    def in_interquartile_range(self) -> bool:
+        return self.quartiles[0] <= self.test.observed <= self.quartiles[1]
+
+
+def quantile_summary(share: float) -> Summary:
+    return lambda data: np.quantile(data, share, axis=1)
+
+
+def summarise(data: Array, summary: Summary) -> Array:
+    data = np.atleast_2d(data)
+    return np.concatenate([summary(data[rows].astype(float)) for rows in batches(*data.shape)])
+
+
+def place(name: str, observed: float, runs: Array, *, level: float = LEVEL) -> Placement:
+    q1, q3 = np.quantile(runs, [0.25, 0.75])
+    percentile = float(np.mean(runs < observed) + np.mean(runs == observed) / 2)
+    test = monte_carlo_test(name, observed, runs, tail="both", level=level)
+    return Placement(test, percentile, (float(q1), float(q3)))
+
+
+def place_summary(name: str, observed: Array, simulated: Array, summary: Summary) -> Placement:
+    return place(name, float(summarise(observed, summary)[0]), summarise(simulated, summary))
+
+
+def zeros_test(observed: Array, simulated: Array, *, level: float = LEVEL) -> MonteCarloTest:
+    zeros = summarise(simulated, lambda data: (data == 0).sum(axis=1))
+    return monte_carlo_test("Zeros", (observed == 0).sum(), zeros, tail="both", level=level)
+
+
+def dispersion_test(observed: Array, moments: Moments, *, level: float = LEVEL) -> MonteCarloTest:
+    """The variance of the standardised residuals: their scatter, apart from any shared bias."""
+
+    def scatter(residuals: Residuals) -> Array:
+        return residuals.standardised.var(axis=1)
+
+    statistic, null = scatter(moments.judge(observed))[0], null_values(moments, [scatter])[0]
+    # A run equal to the observation must tie with it, although it is judged against one run fewer.
+    null[summarise(moments.simulated, lambda data: (data == observed).all(axis=1))] = statistic
+    return monte_carlo_test("Residual variance", statistic, null, tail="both", level=level)
