@@ -1,0 +1,55 @@
+"""How often the fitting tests reject true models, and how often the intervals hold the truth.
+
+Each simulated outbreak goes through the product's own fit, refit test and nested comparison, with fewer
+runs and replicates than the defaults so that hundreds can be done. Takes about half an hour on two cores.
+"""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+import mcviz
+from mcviz.checks.intervals import estimate
+from mcviz.experiments.nested import compare_nested
+from mcviz.experiments.refit import fit_and_test
+
+SIZES = {"replicates": 199, "runs": 1024}
+
+
+def outbreak(model, seed):
+    setup = mcviz.prepare(model, seed=seed)
+    data = setup.draw(1, stream=999).values[0].astype(float)
+    return replace(setup, observation=replace(setup.observation, values=data))
+
+
+def from_homogeneous(seed):
+    setup = outbreak("homogeneous", seed)
+    report = fit_and_test(setup, **SIZES)
+    return {
+        "fixed-parameter test rejects": report.fixed.p <= 0.05,
+        "refit test rejects": report.refit.p <= 0.05,
+        "nested test rejects": compare_nested(setup, **SIZES).test.p <= 0.05,
+    }
+
+
+def from_river(seed):
+    setup = outbreak("river", seed)
+    return {
+        f"interval holds {p.parameter.name}": p.interval[0] <= setup.values[p.parameter.name] <= p.interval[1]
+        for p in fit_and_test(setup, **SIZES).parameters
+    }
+
+
+def main(outbreaks=300):
+    for trial in (from_river, from_homogeneous):
+        results = [trial(seed) for seed in range(outbreaks)]
+        for name in results[0]:
+            rate = estimate(np.array([result[name] for result in results]), "proportion")
+            print(
+                f"{trial.__name__}: {name}: {rate.value:.1%} ({rate.low:.1%} to {rate.high:.1%})", flush=True
+            )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

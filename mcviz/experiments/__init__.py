@@ -1,0 +1,1 @@
+"""Work that runs a model many times over: fits, power studies, sweeps and scenarios."""

@@ -1,0 +1,156 @@
+"""The refit test: a p-value that allows for fitting, and intervals for the fitted parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviz.arrays import Array
+from mcviz.checks.moments import squared_scores
+from mcviz.checks.monte_carlo import MonteCarloTest, monte_carlo_test
+from mcviz.errors import InputError
+from mcviz.experiments.fit import Fit, fit, values_at
+from mcviz.experiments.surface import Surface, tabulate
+from mcviz.experiments.trials import each_setting, mean_and_variance
+from mcviz.models.base import Stream
+from mcviz.models.parameter import Parameter
+from mcviz.models.setup import Setup
+from mcviz.progress import Progress
+from mcviz.text import percent
+
+REPLICATES = Parameter("replicates", 1000, 19, 20_000, label="Replicates", integer=True)
+_SPOT_CHECKS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class FittedParameter:
+    parameter: Parameter
+    value: float
+    interval: tuple[float, float]  # 95%
+    refits: Array
+    profile: tuple[Array, Array]  # values, and the lowest criterion at each
+
+    @property
+    def at_bound(self) -> bool:
+        return not 0.01 < self.parameter.to_unit(self.value) < 0.99
+
+    @property
+    def barely_determined(self) -> bool:
+        low, high = self.parameter.to_unit(np.array(self.interval))
+        return bool(high - low > 0.5 or (self.parameter.log and self.interval[1] > 50 * self.interval[0]))
+
+
+@dataclass(frozen=True, eq=False)
+class FitReport:
+    fit: Fit
+    parameters: tuple[FittedParameter, ...]
+    fixed: MonteCarloTest  # Y² as if the parameters had been known beforehand
+    refit: MonteCarloTest  # Y² when each replicate is fitted as the data were
+    table_error: float  # of interpolated means against direct simulation, in standard deviations
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        for fitted in self.parameters:
+            name = fitted.parameter.title
+            if fitted.at_bound:
+                notes.append(f"{name} sits at the edge of its range, so its best value may lie beyond it.")
+            if fitted.barely_determined:
+                notes.append(f"{name} is barely determined: very different values fit about as well.")
+        lowest = float(self.parameters[0].profile[1].min())
+        if not self.fit.own_estimator and lowest < 0.95 * self.fit.value:
+            notes.append(
+                "The profiles dip below the fitted value: the criterion is rough or has several valleys, "
+                "so other values may fit a little better. More runs for each trial smooth it."
+            )
+        if self.fit.own_estimator:
+            notes.append("The model's own estimator was used.")
+        elif self.fit.criterion.floor is None:
+            notes.append("Least squares was used, because the expected values are not all positive.")
+        if self.table_error > 0.15:
+            notes.append(
+                f"The refits use interpolated means that miss direct simulation by {percent(self.table_error)} "
+                "of a standard deviation, so the refit p and the intervals are rough. Narrow the ranges or "
+                "fit fewer parameters."
+            )
+        return tuple(notes)
+
+
+def fit_and_test(
+    setup: Setup,
+    free: Sequence[str] | None = None,
+    *,
+    replicates: int = 1000,
+    runs: int | None = None,
+    progress: Progress | None = None,
+) -> FitReport:
+    """Fit; then treat runs of the fitted model as data, refit each, and judge each against its own fit."""
+    progress, replicates = progress or Progress(), REPLICATES.whole(replicates)
+    progress.stage("Fitting", 0, 0.2)
+    fitted = fit(setup, free, runs=runs, progress=progress)
+    progress.stage("Refitting simulated data sets", 0.2, 1)
+    whole = draw_replicates(fitted, replicates, progress)
+    data = whole[:, fitted.criterion.used]
+    surface = tabulate(fitted, data, progress)
+    estimates = setup.model.estimate(whole, fitted.setup.values)
+    if estimates:
+        positions = np.column_stack([p.to_unit(estimates[p.name]) for p in fitted.free])
+        points = surface.nearest(positions)
+    else:
+        points = surface.refit(data, progress)[0]
+        positions = surface.positions(points)
+
+    runs_at_fit = fitted.setup.draw(fitted.runs, stream=Stream.FITTING, progress=progress)
+    mean, variance = (m[fitted.criterion.used] for m in mean_and_variance(fitted.setup, runs_at_fit))
+
+    def y2(values: Array, mean: Array, variance: Array) -> Array:
+        return np.minimum(squared_scores(values - mean, variance, fitted.runs), 1e100).sum(axis=-1)
+
+    observed = float(y2(fitted.observed, mean, variance))
+    refit_null = y2(data, surface.expected[points], surface.variance[points])
+    return FitReport(
+        fitted,
+        _describe(fitted, surface, positions),
+        monte_carlo_test("Y²", observed, y2(data, mean, variance)),
+        monte_carlo_test("Y²", observed, refit_null, flag_too_close=True),
+        _table_error(fitted, surface, points[:_SPOT_CHECKS], progress),
+    )
+
+
+def draw_replicates(fitted: Fit, replicates: int, progress: Progress) -> Array:
+    """Runs of the fitted model to stand in for data, with gaps where the observation has them."""
+    data = fitted.setup.draw(replicates, stream=Stream.REPLICATES, progress=progress).values.astype(float)
+    data[:, ~fitted.criterion.used] = np.nan
+    data = data[np.isfinite(data[:, fitted.criterion.used]).all(axis=1)]
+    if len(data) < replicates / 2:
+        raise InputError("Most runs of the fitted model have gaps, so they cannot stand in for the data.")
+    return data
+
+
+def _describe(fitted: Fit, surface: Surface, positions: Array) -> tuple[FittedParameter, ...]:
+    described, profiles = [], surface.profiles(fitted.observed)
+    setup = fitted.setup
+    for index, parameter in enumerate(fitted.free):
+        values, profile = parameter.from_unit(surface.axes[index]), profiles[index]
+        if setup.model.deviance(setup.observation.values[np.newaxis], setup.values) is not None:
+            trials = (setup.at({parameter.name: value}).values for value in values)
+            profile = np.ravel(
+                [setup.model.deviance(setup.observation.values[np.newaxis], t) for t in trials]
+            )
+        low, high = parameter.from_unit(np.quantile(positions[:, index], [0.025, 0.975]))
+        value = fitted.parameters[parameter.name]
+        interval = (min(float(low), value), max(float(high), value))
+        described.append(
+            FittedParameter(
+                parameter, value, interval, parameter.from_unit(positions[:, index]), (values, profile)
+            )
+        )
+    return tuple(described)
+
+
+def _table_error(fitted: Fit, surface: Surface, points: Array, progress: Progress) -> float:
+    progress.stage("Checking the refits against direct simulation", 1, 1)
+    settings = [values_at(fitted.free, position) for position in surface.positions(points)]
+    direct = each_setting(fitted.setup, settings, fitted.runs, mean_and_variance, progress, Stream.FITTING)
+    gaps = np.array([mean[fitted.criterion.used] for mean, _ in direct]) - surface.expected[points]
+    return float(np.median(np.sqrt((gaps**2).sum(axis=1) / surface.variance[points].sum(axis=1))))
