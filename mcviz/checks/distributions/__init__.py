@@ -1,0 +1,1 @@
+"""One sample against a family of distributions."""
