@@ -26,8 +26,6 @@ class Moments:
     simulated: Array
     mean: Array
     squares: Array  # sum of squared deviations
-    low: Array
-    high: Array
 
     @property
     def runs(self) -> int:
@@ -40,6 +38,9 @@ class Moments:
     @property
     def sd(self) -> Array:
         return np.sqrt(self.variance)
+
+    def select(self, sites: Array) -> "Moments":
+        return Moments(self.simulated[:, sites], self.mean[sites], self.squares[sites])
 
     def judge(self, data: Array) -> Residuals:
         """Residuals of outside data sets, against all the runs."""
@@ -84,7 +85,7 @@ def moments(simulated: Array) -> Moments:
     for rows in batches(*simulated.shape):
         deviation = simulated[rows] - mean
         squares += np.einsum("ij,ij->j", deviation, deviation)
-    return Moments(simulated, mean, squares, low, high)
+    return Moments(simulated, mean, squares)
 
 
 def squared_scores(deviation: Array, variance: Array, runs: int) -> Array:

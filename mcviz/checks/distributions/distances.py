@@ -29,18 +29,25 @@ def kolmogorov_smirnov(under: Array, at: Array) -> Array:
 
 def cramer_von_mises(under: Array, at: Array) -> Array:
     size = at.shape[1]
-    gaps = _middle(under, at) - (np.arange(size) + 0.5) / size
+    gaps = at - (np.arange(size) + 0.5) / size if under is at else _tied_gaps(under, at)
     return np.einsum("ij,ij->i", gaps, gaps) + 1 / (12 * size)
 
 
 def anderson_darling(under: Array, at: Array) -> Array:
     size = at.shape[1]
-    shares, weights = np.clip(_middle(under, at), 1e-300, 1 - 2**-53), (2 * np.arange(size) + 1) / size
+    if under is not at:
+        shares = np.clip((under + at) / 2, 0.5 / size, 1 - 0.5 / size)
+        return (_tied_gaps(under, at) ** 2 / (shares * (1 - shares))).sum(axis=1)
+    shares, weights = np.clip(at, 1e-300, 1 - 2**-53), (2 * np.arange(size) + 1) / size
     return -size - np.log(shares) @ weights - np.log1p(-shares) @ weights[::-1]
 
 
-def _middle(under: Array, at: Array) -> Array:
-    return at if under is at else (under + at) / 2
+def _tied_gaps(under: Array, at: Array) -> Array:
+    """For a discrete law: the middle of each of its steps, less the middle of the sample's."""
+    size, steps = at.shape[1], np.arange(at.shape[1])
+    first = np.maximum.accumulate(np.where(np.diff(at, prepend=-1) != 0, steps, 0), axis=1)
+    last = np.minimum.accumulate(np.where(np.diff(at, append=2) != 0, steps, size)[:, ::-1], axis=1)[:, ::-1]
+    return (under + at) / 2 - (first + last + 1) / (2 * size)
 
 
 DISTANCES: dict[str, Callable[[Array, Array], Array]] = {

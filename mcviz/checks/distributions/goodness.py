@@ -137,7 +137,7 @@ def _textbook_p(law: FittedLaw, results: Mapping[str, MonteCarloTest]) -> dict[s
     found = {}
     if "ks" in results:
         found["ks"] = float(stats.kstwo.sf(results["ks"].observed, len(law.values)))
-    if "cvm" in results:
+    if "cvm" in results and not law.family.discrete:
         found["cvm"] = float(
             stats.cramervonmises(law.values, lambda x: law.family.cdf(x, law.parameters)).pvalue
         )

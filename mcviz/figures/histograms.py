@@ -1,0 +1,175 @@
+"""The runs' values of a statistic, with the observed one marked."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mcviz.arrays import Array, is_whole, round_step
+from mcviz.checks.monte_carlo import MonteCarloTest, Verdict
+from mcviz.figures import marks
+from mcviz.figures.theme import ALERT, OBSERVED, Chart, new_figure, safe, tint
+from mcviz.sentences.statement import share_of_runs
+from mcviz.text import count, number, p_equals
+
+_BINS = 44
+
+_STATISTICS = {
+    "Y²": (
+        "Y²: distance from the model's average",
+        "Y² adds up each site's squared miss, measured in the model's own standard deviations.",
+    ),
+    "X²": ("Pearson's X²", "Pearson's X² adds up each site's squared miss, divided by its expected value."),
+    "U": (
+        "Feldman's U",
+        "Feldman's U is like Y², but allows for sites moving together, so it notices data that are too rough or too smooth.",
+    ),
+    "EF": (
+        "EF: share of the pattern explained (1 is perfect)",
+        "Modelling efficiency, EF, is 1 when the model's average matches the data and 0 when it does no better than a flat line.",
+    ),
+}
+
+
+def bin_edges(values: Array, include: tuple[float, ...] = ()) -> Array:
+    """Round edges over the bulk of the values, so that a long tail cannot squash the rest."""
+    if not len(values):
+        return np.array([0.0, 1.0])
+    least, low, q1, q3, high, most = np.quantile(values, [0, 0.03, 0.25, 0.75, 0.97, 1])
+    reach = 3.5 * (q3 - q1) or high - low or most - least
+    low, high = max(least, q1 - reach), min(most, q3 + reach)
+    near = [
+        value
+        for value in include
+        if low - 2 * (high - low) <= value <= high + 2 * (high - low) or high == low
+    ]
+    low, high = min([low, *near]), max([high, *near])
+    step = round_step(max((high - low) / _BINS, 1e-9 * abs(high))) if high > low else 1.0
+    offset = 0.0
+    if is_whole(values):
+        step, offset = max(1, math.floor(step)), 0.5
+    first, last = math.floor((low + offset) / step), math.floor((high + offset) / step) + 1
+    return np.arange(first, last + 1) * step - offset
+
+
+def null_histogram(
+    test: MonteCarloTest,
+    colour: str,
+    x_title: str,
+    *,
+    edges: Array | None = None,
+    height: int = 360,
+    noun: str = "Runs",
+) -> tuple[go.Figure, pd.DataFrame]:
+    edges = bin_edges(test.null, (test.observed,)) if edges is None else edges
+    tail = test.exceedances
+    counts, extreme = np.histogram(test.null, edges)[0], np.histogram(test.null[tail], edges)[0]
+    centres, width = (edges[:-1] + edges[1:]) / 2, float(edges[1] - edges[0])
+    pad = 0.01 * (edges[-1] - edges[0])
+    figure = new_figure(x_title, noun, height=height, x={"range": [edges[0] - pad, edges[-1] + pad]})
+    hover = "%{y:,} near %{x:.4~g}<extra></extra>"
+    marks.bars(
+        figure, centres, counts - extreme, noun, tint(colour, 0.4), width=0.92 * width, hovertemplate=hover
+    )
+    marks.bars(
+        figure,
+        centres,
+        extreme,
+        "At least as extreme",
+        colour,
+        width=0.92 * width,
+        base=counts - extreme,
+        hovertemplate=hover,
+    )
+    top = 1.22 * max(int(counts.max()), 1)
+    if test.chi2_df:
+        top = _add_chi2(figure, test, edges, top)
+    figure.layout.yaxis.range = [0, top]
+    mark_observed(figure, test.observed, edges)
+    for beyond, side, arrow in (
+        (test.null < edges[0], "left", "← {}"),
+        (test.null > edges[-1], "right", "{} →"),
+    ):
+        if beyond.any():
+            text = arrow.format(f"{count(int(beyond.sum()), noun.lower()[:-1])} off the axis")
+            figure.add_annotation(
+                text=safe(text), x=int(side == "right"), xref="paper", xanchor=side, y=0.45, yref="paper", showarrow=False,
+                font={"size": 13, "color": OBSERVED},
+            )  # fmt: skip
+    outer = [-np.inf, *edges, np.inf]
+    table = pd.DataFrame(
+        {"from": outer[:-1], "to": outer[1:], noun.lower(): np.histogram(test.null, outer)[0]}
+    )
+    return figure, table.assign(
+        at_least_as_extreme=np.histogram(test.null[tail], outer)[0], observed=test.observed
+    )
+
+
+def mark_observed(figure: go.Figure, observed: float, edges: Array, word: str = "Observed") -> None:
+    if not math.isfinite(observed):
+        return
+    place, label = float(np.clip(observed, edges[0], edges[-1])), f"{word} {number(observed)}"
+    if place != observed:
+        label = f"{label}, off the axis →" if observed > place else f"← {label}, off the axis"
+    side = "right" if place > edges[0] + 0.6 * (edges[-1] - edges[0]) else "left"
+    dash = "solid" if place == observed else "dot"
+    marks.rule(figure, x=place, label=label, colour=OBSERVED, dash=dash, width=3, side=side)
+
+
+def _add_chi2(figure: go.Figure, test: MonteCarloTest, edges: Array, top: float) -> float:
+    from scipy.special import gammaln
+
+    assert test.chi2_df
+    half, x = test.chi2_df / 2, np.linspace(max(edges[0], (edges[1] - edges[0]) / 4), edges[-1], 240)
+    density = np.exp((half - 1) * np.log(x / 2) - x / 2 - gammaln(half)) / 2
+    runs = density * test.runs * (edges[1] - edges[0])
+    marks.line(figure, x, runs, "Textbook χ² curve", ALERT, width=2, dash="dash", hoverinfo="skip")
+    # The curve may be cut off rather than flatten the histogram.
+    return float(np.clip(1.12 * runs.max(), top, 1.9 * top))
+
+
+def statistic_chart(
+    test: MonteCarloTest, colour: str, *, model: str = "", edges: Array | None = None, height: int = 360
+) -> Chart:
+    """For Y², EF, X² or U. `model` names the model where two are shown."""
+    x_title, meaning = _STATISTICS[test.name]
+    figure, table = null_histogram(test, colour, x_title, edges=edges, height=height)
+    if test.verdict is Verdict.UNDEFINED:
+        title = f"{test.name} is undefined, because the values do not vary"
+    elif test.name == "EF":
+        title = f"{share_of_runs(test)} have an EF this low ({p_equals(test.p)})"
+    else:
+        title = f"{share_of_runs(test)} have a {test.name} this high ({p_equals(test.p)})"
+    reading = (
+        f"{meaning} Each run of the model is scored as if it were the data, and the bars count those scores. "
+        "The thick line is the observed score. The solid bars are runs that score at least as badly; their "
+        "share is the p-value. A line far out in the tail means that the model rarely produces such data."
+    )
+    if test.chi2_df:
+        reading += (
+            f" The dashed curve is the textbook χ² distribution, which would give {p_equals(test.p_chi2)}. "
+            "It misleads wherever it departs from the bars."
+        )
+    name = "-".join(filter(None, [model.split(" ")[0].lower(), test.name.lower().replace("²", "2")]))
+    return Chart(name, f"{model}: {title}" if model else title[0].upper() + title[1:], figure, table, reading)
+
+
+def marker_chart(
+    name: str,
+    title: str,
+    test: MonteCarloTest,
+    colour: str,
+    x_title: str,
+    reading: str = "",
+    *,
+    noun: str = "Runs",
+    height: int = 360,
+) -> Chart:
+    """For any other number with a null distribution."""
+    figure, table = null_histogram(test, colour, x_title, noun=noun, height=height)
+    how = (
+        f"The bars count the {noun.lower()} by value, and the thick line is the observed one. The solid bars are "
+        "at least as far out as it is. The fewer of them, the more surprising the observation."
+    )
+    return Chart(name, title, figure, table, f"{reading} {how}".strip())

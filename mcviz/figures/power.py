@@ -1,0 +1,91 @@
+"""Rejection rates and histograms of p-values."""
+
+import numpy as np
+import pandas as pd
+
+from mcviz.arrays import Array
+from mcviz.checks.monte_carlo import LEVEL
+from mcviz.experiments.power import TEXTBOOK, PowerStudy
+from mcviz.figures import marks
+from mcviz.figures.theme import ALERT, OBSERVED, SYMBOLS, Chart, new_figure, series_colour, tint
+from mcviz.models.parameter import Parameter
+from mcviz.text import number, percent
+
+_SHARE = {"tickformat": ".0%", "rangemode": "tozero"}
+
+
+def rates_chart(study: PowerStudy, colour: str) -> Chart:
+    rates = study.rates
+    figure = new_figure(
+        "False alarms" if study.model_is_true else "Wrong model caught",
+        "",
+        x=_SHARE,
+        y={"autorange": "reversed"},
+    )
+    colours = [tint(ALERT if test == TEXTBOOK else colour, 0.7) for test in rates["test"]]
+    names = [f"{test}: {percent(rate)}" for test, rate in zip(rates["test"], rates["rate"], strict=True)]
+    marks.bars(
+        figure,
+        rates["rate"],
+        names,
+        None,
+        colours,
+        orientation="h",
+        error_x=marks.error_bars(rates["rate"], rates["low"], rates["high"]),
+    )
+    marks.rule(figure, x=LEVEL, colour=OBSERVED)
+    sound = rates[rates["test"] != TEXTBOOK]["rate"]
+    return Chart(
+        "rejection-rates",
+        f"The Monte Carlo tests reject {percent(sound.min())} to {percent(sound.max())} of the data sets",
+        figure,
+        rates,
+        "Each bar is how often a test rejected the tested model, with its 95% interval. The dashed line is 5%. With a true "
+        "model a sound test stays near it; with a wrong one, longer is better. The textbook χ² test rejects true models too, so "
+        "its rejections mean little.",
+    )
+
+
+def p_histogram(name: str, label: str, p_values: Array, colour: str, height: int = 360) -> Chart:
+    edges = np.linspace(0, 1, 21)
+    # Bins are closed on the right, so that the first is exactly p ≤ 0.05.
+    counts = np.bincount(np.clip(np.ceil(p_values * 20 - 1e-9).astype(int) - 1, 0, 19), minlength=20)
+    figure = new_figure(
+        "p-value",
+        "Data sets",
+        height=height,
+        x={"range": [0, 1]},
+        y={"range": [0, 1.15 * max(counts.max(), len(p_values) / 12)]},
+    )
+    marks.bars(figure, edges[1:] - 0.025, counts, None, [colour, *[tint(colour, 0.45)] * 19], width=0.046)
+    marks.rule(figure, y=len(p_values) / 20, colour=OBSERVED)
+    return Chart(
+        name,
+        f"{label}: {percent(counts[0] / len(p_values))} of p-values are 0.05 or less",
+        figure,
+        pd.DataFrame({"above": edges[:-1], "up_to": edges[1:], "data_sets": counts}),
+        "Each simulated data set gives one p-value. If the model is true and the test sound, all bars are near the dashed line. "
+        "A wrong model piles them up in the solid bar on the left.",
+    )
+
+
+def power_curve_chart(table: pd.DataFrame, parameter: Parameter, truth: float | None) -> Chart:
+    figure = new_figure(f"{parameter.title_with_unit} in the tested model", "Rejected", height=420,
+                        x={"type": "log"} if parameter.log else {}, y={**_SHARE, "range": [0, 1.1]})  # fmt: skip
+    for index, (test, rows) in enumerate(table.groupby("test", sort=False)):
+        colour = ALERT if test == TEXTBOOK else series_colour(index)
+        marks.band(figure, rows["value"], rows["low"], rows["high"], None, colour, 0.12)
+        marks.line(figure, rows["value"], rows["rate"], str(test), colour, dash="dash" if test == TEXTBOOK else "solid",
+                   mode="lines+markers", marker={"symbol": SYMBOLS[index], "size": 9})  # fmt: skip
+    marks.rule(figure, y=LEVEL)
+    if truth:
+        marks.rule(figure, x=truth, label=f"Truth {number(truth)}", colour=OBSERVED)
+    y2 = table[table["test"] == "Y²"]
+    return Chart(
+        "power-curve",
+        f"Y² rejects between {percent(y2['rate'].min())} and {percent(y2['rate'].max())} of the time over this range",
+        figure,
+        table,
+        "The data always come from the true model, while the tested model's parameter moves. Where a line stays low, that test "
+        "cannot tell the wrong value from the right one. Shading is the 95% interval.",
+    )

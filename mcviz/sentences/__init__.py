@@ -1,0 +1,1 @@
+"""Results in words. Pages, the report and the command line all say these same sentences."""

@@ -1,0 +1,91 @@
+"""Run counts, cross-validation, sensitivity and scenarios."""
+
+from mcviz.checks.convergence import Convergence
+from mcviz.experiments.cross_validation import CrossValidation
+from mcviz.experiments.scenarios import Contrast
+from mcviz.experiments.sobol import Sobol
+from mcviz.experiments.sweep import Sweep, Trend
+from mcviz.sentences.statement import Statement
+from mcviz.text import count, listing, number, percent, shorten, span
+
+
+def runs_needed(found: Convergence, what: str) -> Statement:
+    final, width = found.final, number(found.target)
+    now = f"After {count(found.runs, 'run')}, {what} is {number(final.value)}"
+    if found.runs_needed is None:
+        return Statement("These runs cannot say how many are needed.", f"{now}. {found.notes[0]}", "caution")
+    now += f" (95% interval {span(final.low, final.high)})."
+    if found.reached:
+        return Statement(
+            f"{found.runs_needed:,} runs are enough for an interval no wider than {width}.", now, "good"
+        )
+    return Statement(
+        f"About {found.runs_needed:,} runs would be needed for an interval no wider than {width}.",
+        f"{now} {found.notes[0]}",
+        "caution",
+    )
+
+
+def cross_validation(found: CrossValidation) -> Statement:
+    features, name = found.features, found.baseline.name
+    differing = [feature.lower() for feature in features["feature"][~features["agrees"]]]
+    first, second = ("exposed", "infectious")[:: 1 if found.exposed_first else -1]
+    order = f"In the equations the {first} peak comes before the {second} peak, as in {percent(found.same_order)} of the runs compared."
+    if differing:
+        return Statement(
+            f"The runs differ from the {name} on {len(differing)} of {len(features)} features.",
+            f"They differ in {listing(differing)}. {order}",
+            "caution",
+        )
+    return Statement(f"The runs agree with the {name} on all {len(features)} features.", order, "good")
+
+
+def sweep(found: Sweep, outcome: str, expected: Trend | None) -> Statement:
+    trend, table = found.trend(outcome), found.table(outcome)
+    shown = "shows no clear change" if trend is Trend.FLAT else trend
+    headline = f"“{shorten(outcome)}” {shown} as {shorten(found.parameter.title)} increases"
+    detail = (
+        f"Its average goes from {number(table['mean'].iloc[0])} at {number(found.values[0])} to "
+        f"{number(table['mean'].iloc[-1])} at {number(found.values[-1])}."
+    )
+    if expected is None:
+        return Statement(f"{headline}.", f"{detail} Say what you expect, and the page will check it.")
+    if trend is expected:
+        return Statement(f"{headline}, as you expected.", detail, "good")
+    return Statement(
+        f"{headline}, but you expected that it {expected}.",
+        detail,
+        "caution" if trend is Trend.FLAT else "bad",
+    )
+
+
+def sobol(found: Sobol) -> Statement:
+    top = found.indices.loc[found.indices["total"].idxmax()]
+    return Statement(
+        f"Of the parameters, {shorten(top['parameter'])} matters most, with a part in {percent(top['total'])} of the variance.",
+        f"Chance alone, with every parameter fixed, accounts for {percent(found.chance)} of the variance of "
+        f"“{shorten(found.outcome)}”.",
+    )
+
+
+def contrast(found: Contrast, outcome: str) -> Statement:
+    others = found.table(outcome).iloc[1:]
+    clear = others[(others["difference_low"] > 0) | (others["difference_high"] < 0)]
+    if clear.empty:
+        return Statement(
+            f"None differs clearly from “{shorten(found.baseline)}” in “{shorten(outcome)}”.",
+            "Every interval of a difference includes zero. More runs would narrow them.",
+        )
+    top = clear.loc[clear["difference"].abs().idxmax()]
+    scale, unit = (100, " percentage points") if found.kind(outcome) == "proportion" else (1, "")
+    low, high = sorted(abs(scale * top[end]) for end in ("difference_low", "difference_high"))
+    return Statement(
+        f"“{shorten(top['scenario'])}” {'raises' if top['difference'] > 0 else 'lowers'} “{shorten(outcome)}” by "
+        f"{number(abs(scale * top['difference']))}{unit}.",
+        f"That is against “{shorten(found.baseline)}”, with a 95% interval of {span(low, high)}."
+        + (
+            f" It is the largest change; {len(clear)} of the {len(others)} differ clearly."
+            if len(others) > 1
+            else ""
+        ),
+    )
