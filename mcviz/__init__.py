@@ -7,6 +7,7 @@ from mcviz.models.backends import Backend
 from mcviz.models.parameter import Parameter
 from mcviz.readers import read_study
 from mcviz.readers.options import ReadOptions
+from mcviz.report.study_file import open_study, save_study
 from mcviz.study import Study, Truth
 from mcviz.version import __version__
 
@@ -20,7 +21,9 @@ __all__ = [
     "Truth",
     "__version__",
     "assess",
+    "open_study",
     "prepare",
     "read_study",
+    "save_study",
     "simulate",
 ]

@@ -186,11 +186,17 @@ class Assessment:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Everything to be said, for a reader who has nothing else on screen."""
         observation, origin = self.study.observation, self.study.origin
         notes = [f"{observation.description}."] if observation.source == "simulated" else []
-        notes += [*self.warnings, *observation.notes]
         if origin and origin.fitted_to_data:
             notes.append("The parameters were fitted to these same data, so the p-value is generous.")
+        return (*notes, *self.warnings, *self.remarks)
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """What was left out, and other fine print."""
+        notes = list(self.study.observation.notes)
         if math.isnan(self.ef.observed):
             notes.append("EF is undefined, because the observed values do not vary.")
         elif not self.groups and (lost := self.study.runs - self.ef.runs):

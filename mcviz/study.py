@@ -59,6 +59,7 @@ class Observation:
     credits: tuple[str, ...] = ()
     outcomes: Mapping[str, float] = field(default_factory=dict)  # observed twins of the runs' outcomes
     geography: Callable[[], Geography] | None = None  # called only when a map is drawn
+    drawn_from: "Truth | None" = None  # for a simulated observation that moves with the model's values
     conditions: Mapping[str, Any] = field(default_factory=dict)  # what a model takes from the data
 
     def select(self, keep: Array) -> "Observation":

@@ -1,6 +1,7 @@
 """Where runs are computed: here, on threads, on local processes or on a Dask cluster."""
 
 import os
+import sys
 import warnings
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -60,10 +61,16 @@ def _on_processes(
     # and with them the runs of every other browser tab.
     from joblib.externals.loky import BrokenProcessPool, get_reusable_executor
 
+    executor = get_reusable_executor(width, timeout=120, initializer=_print_to_stderr)
     try:
-        yield from _in_order(get_reusable_executor(width, timeout=120).submit, work, tasks, 2 * width)
+        yield from _in_order(executor.submit, work, tasks, 2 * width)
     except BrokenProcessPool as error:
         raise InputError("A process running the model crashed or ran out of memory.") from error
+
+
+def _print_to_stderr() -> None:
+    """What a model prints must not end up inside the output of --json."""
+    sys.stdout = sys.stderr
 
 
 def _on_cluster(

@@ -96,6 +96,7 @@ class Model(ABC):
     special_case_of: str | None = None  # the larger model that this one is nested in
     claim: str = ""  # what it adds to the model nested in it, in words
     fetches_data: bool = False  # its real observations are the Connecticut download
+    has_baseline: bool = False  # see `baseline`
     offer: str = ""  # names its bundled real data, for the first screen
     block_size: int = 1  # runs drawn from one generator
     default_runs: int = 5000

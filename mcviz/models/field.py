@@ -61,6 +61,8 @@ class Field(Model):
             sites.assign(x=_POINTS[:, 0], y=_POINTS[:, 1]),
             source="simulated",
             description=f"Simulated field, not real data: one draw at γ = {gamma:g}",
+            drawn_from=truth
+            or (Truth(self.name, {"gamma": gamma}) if values["true_gamma"] is None else None),
             terms=Terms(site="point", sites="points", observation="field", order="grid row"),
             notes=("EF says little here: the model's mean is flat, so it has no pattern to explain.",),
         )

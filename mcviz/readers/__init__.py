@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from mcviz.readers.assemble import Upload, assemble
 from mcviz.errors import InputError
+from mcviz.readers.assemble import Upload, assemble
 from mcviz.readers.files import named_part, read_table
 from mcviz.readers.layout import KINDS
-from mcviz.text import listing
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
 from mcviz.study import Study
+from mcviz.text import listing
 
 
 def read_study(

@@ -8,10 +8,10 @@ from dataclasses import replace
 from mcviz.errors import InputError
 from mcviz.readers import binary
 from mcviz.readers.delimited import read_delimited
-from mcviz.readers.options import ReadOptions
-from mcviz.readers.parts import SeveralPartsError, choose_part
 from mcviz.readers.labels import find_column
 from mcviz.readers.names import PART_NAMES
+from mcviz.readers.options import ReadOptions
+from mcviz.readers.parts import SeveralPartsError, choose_part
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.readers.workbook import read_workbook

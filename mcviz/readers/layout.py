@@ -70,8 +70,7 @@ def _guess_kind(table: Table, run: str | None, known_sites: Sequence[str]) -> Ki
     if run or (in_header and in_header >= in_first):
         return "rows"
     run_like = sum(
-        bool(_RUN_LIKE.fullmatch(name_key(column)))
-        and name_key(column)[0] not in "vxs"
+        (bool(_RUN_LIKE.fullmatch(name_key(column))) and name_key(column)[0] not in "vxs")
         or name_key(column).startswith(("sim", "sample"))
         for column in columns
     )

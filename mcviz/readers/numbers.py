@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.text import shorten
 
 MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "<na>", "missing", "-", "--", "–", "—", ".", "?")
@@ -44,6 +46,18 @@ def looks_numeric(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
+
+
+def typed_number(text: str, what: str) -> float:
+    """A number that the user typed; a fraction such as 3/2 will do."""
+    try:
+        return float(Fraction(text.strip())) if "/" in text else float(text.replace("−", "-"))
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise InputError(f"{what} must be a number; got {shorten(text, 30) or 'nothing'}.") from None
+
+
+def typed_numbers(text: str, what: str) -> list[float]:
+    return [typed_number(part, f"Each part of {what}") for part in re.split(r"[,;\s]+", text.strip()) if part]
 
 
 def decimal_mark(columns: Sequence[pd.Series], delimiter: str, file: str) -> str:

@@ -1,6 +1,6 @@
 """A table of runs with no observations: a row a run, a column an outcome."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +26,12 @@ class RunTable:
         if layout.kind == "columns":  # with no observations, a first column of names is names of runs
             layout = guess_layout(table, kind="rows")
         return RunTable(samples_only(table, layout), layout)
+
+    def with_settings(self, settings: Sequence[str]) -> "RunTable":
+        """With the user's word on which columns are parameters."""
+        freed = [column for column in self.layout.settings if self.table.is_numeric(column)]
+        values = tuple(column for column in (*self.layout.values, *freed) if column not in settings)
+        return RunTable(self.table, replace(self.layout, settings=tuple(settings), values=values))
 
     @property
     def columns(self) -> list[str]:

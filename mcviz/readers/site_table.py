@@ -75,7 +75,7 @@ def join_site_table(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[
         labelled = find_column(table.columns, names.PLACE) or not all(
             holds_values(table, c) for c in table.columns
         )
-        if runs.labelled and labelled or len(table) != len(sites):
+        if (runs.labelled and labelled) or len(table) != len(sites):
             raise InputError(
                 f"No column of {table.name} holds the sites' labels ({listing(sites['label'], 3)}). Add one."
             )

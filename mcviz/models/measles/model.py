@@ -34,6 +34,7 @@ class Measles(Model):
     presets = declared.PRESETS
     scenario_sets = declared.SCENARIO_SETS
     variants = declared.VARIANTS
+    has_baseline = True
     offer = "Hagelloch measles, 1861"
 
     def defaults(self, given: Values) -> dict[str, Value]:
@@ -63,6 +64,7 @@ class Measles(Model):
             sites,
             source="real" if real else "simulated",
             description=description,
+            drawn_from=None if real else truth or Truth(self.name, values),
             terms=terms,
             notes=("The first case's house is given to the model and left out.",)
             if _by_house(values)

@@ -31,9 +31,9 @@ PARAMETERS = (
     Parameter("output", "weekly", label="What is compared", only_when=("population", (HAGELLOCH, COUNTY)),
               choices={"weekly": "Cases each week", "map": "Each house or town, on a map"},
               help="The map has each Hagelloch house's first day of illness, or each county town's cases."),
-    _rate("home_rate", 0.5, "Contacts at home", "at home"),
-    _rate("school_rate", 1.5, "Contacts at school", "in class"),
-    _rate("community_rate", 0.5, "Contacts in the community", "with anyone in town"),
+    _rate("home_rate", 0.79, "Contacts at home", "at home"),
+    _rate("school_rate", 1.93, "Contacts at school", "in class"),
+    _rate("community_rate", 0.112, "Contacts in the community", "with anyone in town"),
     Parameter("immunity", 0.0, 0, 1, label="Immunity", unit="share of school children", fit=False,
               help="Under-fives are less often immune and adults more. 0 is nobody, 1 is everybody else."),
     _rate("work_rate", 0.3, "Contacts at work", "at work", fit=False, advanced=True,
@@ -61,7 +61,7 @@ PARAMETERS = (
 # fmt: on
 
 # The defaults above are fitted to the weekly cases, and these to the houses.
-HOUSE_FIT = {"home_rate": 0.5, "school_rate": 1.5, "community_rate": 0.5}
+HOUSE_FIT = {"home_rate": 1.86, "school_rate": 0.4, "community_rate": 0.93}
 # Illustrative values for the synthetic populations, in place of those fitted to Hagelloch.
 SYNTHETIC_DEFAULTS = {"home_rate": 1.0, "school_rate": 2.0, "community_rate": 1.2, "immunity": 0.8}
 

@@ -1,0 +1,80 @@
+"""`mcviz`: start the dashboard."""
+
+import argparse
+import os
+import socket
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from mcviz.cli.arguments import Parser
+from mcviz.errors import InputError
+from mcviz.models.backends import connect
+from mcviz.models.parameter import Parameter
+from mcviz.models.registry import find_model
+
+_PORT = Parameter("port", None, 1, 65535, integer=True)
+
+
+def register(parser: Parser) -> None:
+    parser.add_argument("--port", help="default: 8501, or the next free one")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--host", help="the address to listen on (default 127.0.0.1); there is no log-in")
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a name that browsers reach the server by",
+    )
+    parser.add_argument("--model", metavar="NAME|FILE.py", help="the model to open with")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run a Python model on this Dask cluster")
+
+
+def launch(options: argparse.Namespace) -> None:
+    from mcviz.ui.launch import MODEL_VARIABLE, SCHEDULER_VARIABLE, app_folder, serve
+
+    if options.model:
+        os.environ[MODEL_VARIABLE] = find_model(options.model).name
+    if options.scheduler:
+        connect(options.scheduler)
+        os.environ[SCHEDULER_VARIABLE] = options.scheduler
+    serve(server_config(options, app_folder()))
+
+
+def server_config(options: argparse.Namespace, folder: Path) -> dict[str, Any]:
+    config = dict(_flatten(tomllib.loads((folder / ".streamlit" / "config.toml").read_text("utf-8"))))
+    config["server.headless"] = options.no_browser
+    config["global.developmentMode"] = False
+    if options.host in ("0.0.0.0", "::") and not options.allow_host:
+        raise InputError(
+            f"--host {options.host} needs --allow-host NAME: the name or address that people will type."
+        )
+    if options.host:
+        config["server.address"] = options.host
+    names = [*options.allow_host, config["server.address"]]
+    config["server.allowedHosts"] += names
+    config["browser.serverAddress"] = names[0]  # otherwise Streamlit looks up the machine's public address
+    if options.port is not None:
+        config["server.port"] = _PORT.whole(options.port)
+    _check_free(config["server.address"], config.get("server.port", 0))
+    return config
+
+
+def _flatten(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _check_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
+        raise InputError(
+            f"Cannot listen on {host}:{port or 8501} ({cause}). Choose another --port or --host."
+        ) from error

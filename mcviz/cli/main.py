@@ -1,0 +1,44 @@
+"""Parse the command line, run the command, and turn bad input into one line and exit status 2."""
+
+import contextlib
+import sys
+from collections.abc import Sequence
+
+from mcviz.cli import check, dashboard, data, distribution, fit, pairs, runs
+from mcviz.cli.arguments import Parser
+from mcviz.errors import InputError
+from mcviz.version import __version__
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="mcviz",
+        description="Could these data have come from this stochastic model? With no command, opens the dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=f"mcviz {__version__}")
+    dashboard.register(parser)
+    commands = parser.add_subparsers(metavar="COMMAND", dest="command")
+    for module in (data, check, pairs, runs, fit, distribution):
+        module.register(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        options = build_parser().parse_args(arguments)
+        if options.command is None:
+            dashboard.launch(options)
+            return 0
+        with contextlib.redirect_stdout(sys.stderr):  # a user's model may print
+            output = options.run(options)
+        text = output.as_json() if getattr(options, "json", False) else output.as_text()
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except InputError as error:
+        print(f"mcviz: {' '.join(str(error).split())}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        sys.stderr.close()
+    except KeyboardInterrupt:
+        return 130
+    return 0

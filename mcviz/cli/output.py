@@ -1,0 +1,61 @@
+"""What a command prints: a readable summary, or strict JSON."""
+
+import json
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcviz.checks.monte_carlo import MonteCarloTest
+from mcviz.report.tables import as_text
+from mcviz.sentences.statement import Statement
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    summary: Sequence[str | Statement | pd.DataFrame]
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+    def as_json(self) -> str:
+        return json.dumps(_strict({**self.fields, "notes": list(self.notes)}), indent=1, allow_nan=False)
+
+    def as_text(self) -> str:
+        blocks = [*map(_block, self.summary), "\n".join(f"Note: {note}" for note in self.notes)]
+        # Labels come from files, and must not be able to drive the terminal.
+        return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "", "\n\n".join(filter(None, blocks)))
+
+
+def test_fields(test: MonteCarloTest, value: str = "observed") -> dict[str, Any]:
+    return {
+        value: test.observed,
+        "p": test.p,
+        "interval": test.interval,
+        "p_chi2": test.p_chi2,
+        "null_mean": test.null_mean,
+        "null_variance": test.null_variance,
+        "verdict": str(test.verdict),
+    }
+
+
+def _block(part: str | Statement | pd.DataFrame) -> str:
+    if isinstance(part, Statement):
+        return f"{part.headline}\n{part.detail}".strip()
+    if isinstance(part, str):
+        return part
+    rows = [list(map(str, part.columns)), *as_text(part).to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_strict(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Results to what people take away: HTML, tables, JSON and study files."""

@@ -1,0 +1,90 @@
+"""The report as one self-contained HTML file, and all its tables as one workbook."""
+
+import json
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from mcviz.assessment import Assessment
+from mcviz.figures.theme import Chart
+from mcviz.report import reproduce
+from mcviz.report.sections import GENERAL_NOTE, Review, Section, checklist_table, core_sections, findings
+from mcviz.report.tables import as_text, to_workbook
+from mcviz.sentences import verdicts
+from mcviz.version import __version__
+
+_ROWS_SHOWN = 15
+
+
+def html_report(result: Assessment, review: Review | None = None) -> str:
+    import jinja2
+    from plotly.offline import get_plotlyjs
+
+    review, study = review or Review(), result.study
+    sections = _sections(result, review)
+    template = jinja2.Environment(autoescape=True).from_string(
+        Path(__file__).with_name("report.html").read_text("utf-8")
+    )
+    return template.render(
+        study=study,
+        verdict=verdicts.verdict(result),
+        sections=sections,
+        notes=result.notes,
+        general_note=review.notes.get(GENERAL_NOTE, ""),
+        settings=_settings(result),
+        command=reproduce.command(study) or reproduce.python_result(study),
+        figures=[_figure(chart) for section in sections for chart in section.charts],
+        as_text=as_text,
+        rows_shown=_ROWS_SHOWN,
+        plotly=get_plotlyjs(),
+    )
+
+
+def workbook(result: Assessment, review: Review | None = None) -> bytes:
+    review = review or Review()
+    notes = [review.notes.get(GENERAL_NOTE, ""), *result.notes, *result.study.observation.credits]
+    summary = [
+        ("Verdict", str(verdicts.verdict(result))),
+        *_settings(result),
+        *(("Note", note) for note in notes if note),
+    ]
+    tables = {"Summary": pd.DataFrame(summary, columns=["Item", "Value"])}
+    for section in _sections(result, review):
+        for name, table in [
+            *section.tables.items(),
+            *((chart.name, chart.table) for chart in section.charts),
+        ]:
+            tables[f"{section.title} {name}" if name in tables else name] = table
+    return to_workbook(tables)
+
+
+def _sections(result: Assessment, review: Review) -> list[Section]:
+    found = findings(result, review)
+    checklist = Section("Review checklist", tables={"Checklist": checklist_table(found, review.notes)})
+    return [
+        *core_sections(result),
+        *(section for step, section in found.items() if step != "data"),
+        checklist,
+    ]
+
+
+def _settings(result: Assessment) -> list[tuple[str, object]]:
+    study, origin = result.study, result.study.origin
+    rows: list[tuple[str, object]] = [("Model", study.name), ("Observation", study.observation.description)]
+    rows += [("Runs", study.runs), (f"{study.terms.sites.capitalize()} used", len(study.observed))]
+    if origin:
+        rows += [
+            ("Seed", origin.seed),
+            *((name, value) for name, value in origin.values.items() if value is not None),
+        ]
+    return [*rows, ("Made by", f"mcviz {__version__} on {date.today().isoformat()}")]
+
+
+def _figure(chart: Chart) -> dict[str, object]:
+    figure = json.loads(chart.figure.to_json())
+    grid = {"gridcolor": "#e5e7eb"}
+    figure["layout"]["template"] = {
+        "layout": {"xaxis": grid, "yaxis": grid, "font": {"family": "system-ui, sans-serif"}}
+    }
+    return {"data": figure["data"], "layout": figure["layout"], "config": chart.config}
