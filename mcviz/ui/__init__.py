@@ -1,0 +1,1 @@
+"""The Streamlit shell, its controls and its session state."""

@@ -1,0 +1,160 @@
+"""A page's own controls. Their values live in the settings, so they survive page changes and go into links."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
+
+import streamlit as st
+
+from mcviz.errors import InputError
+from mcviz.models.parameter import Parameter
+from mcviz.study import Value
+from mcviz.text import shorten
+from mcviz.ui import show
+from mcviz.ui.markup import plain
+from mcviz.ui.workspace import current
+
+
+def mirror(key: str, value: Any) -> str:
+    """Make the widget with this key show `value`, and return the key."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return key
+
+
+def remember(key: str, value: object, default: object = None) -> None:
+    view = current().settings.view
+    if value is None or value == default:
+        view.pop(key, None)
+    else:
+        view[key] = str(value)
+
+
+def choice(
+    label: str,
+    options: Sequence[str] | Mapping[str, str],
+    key: str,
+    default: str | None = None,
+    *,
+    style: Literal["menu", "buttons"] = "menu",
+    hide_label: bool = False,
+    copy: str = "",
+    **more: Any,
+) -> str:
+    """One of `options`, which may map each value to its label. `copy` tells apart two widgets for one key."""
+    labels = dict(options) if isinstance(options, Mapping) else {option: option for option in options}
+    default = default if default in labels else next(iter(labels))
+    value = current().settings.view.get(key, default)
+    value = value if value in labels else default
+    widget = mirror(f"view-{key}{copy}", value)
+    shared: dict[str, Any] = {
+        "key": widget,
+        "on_change": lambda: remember(key, st.session_state[widget], default),
+        "label_visibility": "collapsed" if hide_label else "visible",
+        **more,
+    }
+    if style == "buttons":
+        st.segmented_control(
+            plain(label), list(labels), format_func=lambda v: plain(labels[v]), required=True, **shared
+        )
+    else:
+        st.selectbox(plain(label), list(labels), format_func=lambda v: shorten(labels[v], 90), **shared)
+    return value
+
+
+def tabs(options: Mapping[str, str], key: str) -> str:
+    """Unlike st.tabs, only the chosen part is computed."""
+    return choice("Part", options, key, style="buttons", hide_label=True)
+
+
+def part(parts: Mapping[str, tuple[str, Callable[..., None]]], key: str) -> Callable[..., None]:
+    """Tabs over (title, view) pairs. Returns the chosen view."""
+    return parts[tabs({name: title for name, (title, _) in parts.items()}, key)][1]
+
+
+def several(
+    label: str, options: Mapping[str, str], key: str, default: Sequence[str], **more: Any
+) -> list[str]:
+    saved = current().settings.view.get(key)
+    value = [name for name in (default if saved is None else saved.split("\t")) if name in options]
+    widget = mirror(f"view-{key}", value or ([] if saved == "" else list(default)))
+    chosen: list[str] = st.multiselect(
+        plain(label), list(options), format_func=lambda v: shorten(options[v], 90), key=widget,
+        on_change=lambda: remember(key, "\t".join(st.session_state[widget]), "\t".join(default)), **more,
+    )  # fmt: skip
+    return chosen
+
+
+def switch(label: str, key: str, default: bool = False, **more: Any) -> bool:
+    value = current().settings.view.get(key, str(int(default))) == "1"
+    widget = mirror(f"view-{key}", value)
+    st.toggle(
+        plain(label),
+        key=widget,
+        on_change=lambda: remember(key, int(st.session_state[widget]), int(default)),
+        **more,
+    )
+    return value
+
+
+def amount(parameter: Parameter, key: str, *, slider: bool = False, **more: Any) -> Any:
+    """A number in the parameter's range; None if it has no default and is left empty."""
+    try:
+        value = parameter.check(current().settings.view.get(key, parameter.default))
+    except InputError as problem:
+        show.error(problem)
+        remember(key, None)
+        value = parameter.default
+    draw = value_slider if slider else number_box
+    draw(parameter, value, f"view-{key}", lambda new: remember(key, new, parameter.default), **more)
+    return value
+
+
+def text(label: str, key: str, default: str = "", *, area: bool = False, **more: Any) -> str:
+    """Typed text. It is kept for the session, but stays out of links."""
+    typed = current().store.setdefault("typed", {})
+    widget = mirror(f"text-{key}", typed.get(key, default))
+    draw: Any = st.text_area if area else st.text_input
+    return str(
+        draw(
+            plain(label), key=widget, on_change=lambda: typed.update({key: st.session_state[widget]}), **more
+        )
+    )
+
+
+def number_box(
+    parameter: Parameter, value: Value, key: str, accept: Callable[[Any], None], **more: Any
+) -> None:
+    """The box takes any number, so that one out of range can be answered with the range."""
+
+    def changed() -> None:
+        try:
+            accept(parameter.check(st.session_state[key]))
+        except InputError as problem:
+            current().messages.append(f"{problem} The last good value is still in use.")
+
+    whole = parameter.integer
+    shown = value if whole or value is None else float(value)
+    scale = (
+        abs(float(value or 0)) if parameter.log or parameter.high > 1e6 else parameter.high - parameter.low
+    )
+    step = 1 if whole else float(f"1e{f'{(scale or parameter.floor or 1) / 10:e}'.split('e')[1]}")
+    options = {"help": plain(parameter.help) or None, "step": step, "format": "%d" if whole else "%g", **more}
+    st.number_input(
+        plain(parameter.title_with_unit), value=None, key=mirror(key, shown), on_change=changed, **options
+    )
+
+
+def value_slider(
+    parameter: Parameter, value: Value, key: str, accept: Callable[[Any], None], **more: Any
+) -> None:
+    """Round stops on the parameter's own scale, and one at the present value."""
+    assert isinstance(value, int | float)
+    stops = sorted({*parameter.spread(41).tolist(), value})
+    st.select_slider(
+        plain(parameter.title_with_unit), stops, format_func=lambda stop: f"{stop:g}", key=mirror(key, value),
+        on_change=lambda: accept(parameter.check(st.session_state[key])), **{"help": plain(parameter.help) or None, **more},
+    )  # fmt: skip
+
+
+def row() -> Any:
+    return st.container(horizontal=True, vertical_alignment="bottom", gap="small")

@@ -1,0 +1,126 @@
+"""How results appear on a page. All text given here is plain text."""
+
+import html
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NoReturn
+
+import pandas as pd
+import streamlit as st
+
+from mcviz.figures.theme import Chart
+from mcviz.report.tables import as_text, to_csv
+from mcviz.sentences.statement import Statement
+from mcviz.ui.markup import plain
+from mcviz.ui.navigation import link
+
+_MAX_PLAIN_ROWS = 60
+
+
+def statement(found: Statement, key: str = "main") -> None:
+    with st.container(key=f"statement-{found.tone}-{key}", gap=None):
+        st.markdown(f"### {plain(found.headline)}", anchors=False)
+        if found.detail:
+            st.markdown(plain(found.detail))
+
+
+def chart(shown: Chart, *, key: str = "", on_pick: Callable[[int], None] | None = None) -> None:
+    """`on_pick` gets the number of a site that is clicked."""
+    name = f"{shown.name}{key}"
+
+    def picked() -> None:
+        points = st.session_state[f"plot-{name}"]["selection"]["points"]
+        numbers = [point["customdata"] for point in points if point.get("customdata") is not None]
+        if numbers and on_pick:
+            on_pick(int(next(iter(numbers[0].values())) if isinstance(numbers[0], dict) else numbers[0]))
+
+    with st.container(key=f"chart-{name}", gap=None):
+        st.markdown(f"**{plain(shown.title)}**")
+        st.plotly_chart(
+            shown.figure,
+            key=f"plot-{name}",
+            config=shown.config,
+            on_select=picked if on_pick else "ignore",
+            selection_mode="points",
+            alt=shown.title,
+        )
+        with st.expander("How to read this", type="compact"):
+            st.markdown(plain(shown.reading))
+            with st.container(horizontal=True, vertical_alignment="center"):
+                _download(shown.table, name)
+                st.caption("For an image, point at the chart and press its camera.")
+
+
+def charts(shown: Iterable[Chart], columns: int = 2, key: str = "") -> None:
+    remaining = iter(shown)
+    while row := list(itertools.islice(remaining, columns)):
+        for column, one in zip(st.columns(columns, gap="medium"), row, strict=False):
+            with column:
+                chart(one, key=key)
+
+
+def table(frame: pd.DataFrame, name: str, title: str = "", *, download: bool = True) -> None:
+    """A small table, with its text wrapped. Larger ones scroll."""
+    with st.container(gap=None):
+        if title:
+            st.markdown(f"**{plain(title)}**")
+        if len(frame) > _MAX_PLAIN_ROWS or frame.shape[1] > 12:
+            st.dataframe(as_text(frame.head(2000)), hide_index=True)
+        else:
+            cells = as_text(frame).to_html(index=False, border=0, classes="mcviz", escape=True)
+            st.html(f'<div class="mcviz-table" aria-label="{html.escape(title or name)}">{cells}</div>')
+        if download:
+            _download(frame, name)
+
+
+def sortable(frame: pd.DataFrame, name: str, title: str, **options: Any) -> None:
+    numbers = {column: st.column_config.NumberColumn(format="%.3g" if frame[column].abs().max() < 1000 else "%.6g")
+               for column in frame.select_dtypes("number")}  # fmt: skip
+    st.markdown(f"**{plain(title)}**")
+    st.dataframe(frame, hide_index=True, column_config=numbers, key=name, **options)
+    _download(frame, name)
+
+
+def figures(items: Sequence[tuple[str, str, str]], *, small: bool = False) -> None:
+    """Key figures in a row: label, value and an explanation. `small` suits values that are words."""
+    columns = st.container(key="small-figures" if small else None).columns(len(items))
+    for column, (label, value, about) in zip(columns, items, strict=True):
+        column.metric(plain(label), plain(value), help=plain(about) if about else None)
+
+
+def notes(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        st.caption(plain(sentence))
+
+
+def warnings(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        st.warning(plain(sentence), icon=":material/warning:")
+
+
+def error(message: object) -> None:
+    st.error(plain(message), icon=":material/error:")
+
+
+def needs(what: str, page: str | None = "your_data", label: str = "Go to Your data") -> NoReturn:
+    """End a page that does not apply, saying what it needs."""
+    st.info(plain(what), icon=":material/info:")
+    if page:
+        link(page, label)
+    st.stop()
+
+
+def code(command: str | None, python: str | None = None) -> None:
+    with st.expander(
+        "Get these numbers from the command line or Python", type="compact", icon=":material/code:"
+    ):
+        for text, language in ((command, "bash"), (python, "python")):
+            if text:
+                st.code(text, language=language, wrap_lines=True)
+
+
+def _download(frame: pd.DataFrame, name: str) -> None:
+    st.download_button(
+        "Table as CSV", lambda: to_csv(frame), f"{name}.csv", "text/csv", key=f"csv-{name}", on_click="ignore",
+        type="tertiary", icon=":material/download:",
+    )  # fmt: skip

@@ -1,0 +1,125 @@
+"""The sidebar: the model, its parameters, the runs and the seed. It is the same on every page."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from mcviz.models.parameter import RUNS, SEED, Parameter
+from mcviz.study import Value
+from mcviz.text import count, shorten
+from mcviz.ui import controls, show
+from mcviz.ui.controls import mirror
+from mcviz.ui.launch import offered_models
+from mcviz.ui.markup import plain
+from mcviz.ui.workspace import OwnStudy, Workspace
+
+_OWN, _CUSTOM = "(own)", "Your own values"
+
+
+def draw(workspace: Workspace) -> None:
+    with st.sidebar:
+        _model_menu(workspace)
+        if workspace.own_study:
+            _describe(workspace.own_study)
+        else:
+            _model_controls(workspace)
+        settings = workspace.settings
+        st.button("Present", icon=":material/co_present:", type="tertiary", help="Larger type, no controls, and a guided tour.",
+                  on_click=lambda: setattr(settings, "presenting", True))  # fmt: skip
+
+
+def _model_menu(workspace: Workspace) -> None:
+    titles = {name: model.title for name, model in offered_models().items()}
+    if workspace.own:
+        titles[_OWN] = f"Your study: {workspace.own.result.study.name}"
+
+    def chosen() -> None:
+        name = st.session_state["model"]
+        workspace.using_own = name == _OWN
+        if name != _OWN:
+            workspace.settings.model_name = name
+
+    key = mirror("model", _OWN if workspace.own_study else workspace.settings.model_name)
+    st.selectbox(
+        "Model", list(titles), format_func=lambda name: shorten(titles[name]), key=key, on_change=chosen
+    )
+
+
+def _describe(own: OwnStudy) -> None:
+    study = own.result.study
+    show.notes(
+        [
+            f"{count(study.runs, 'run')} at {count(len(study.observed), study.terms.site, study.terms.sites)}, from a file."
+        ]
+    )
+    if origin := study.origin:
+        values = ", ".join(f"{name} = {value}" for name, value in origin.values.items() if value is not None)
+        show.notes([f"Saved from the {origin.model} model with seed {origin.seed}: {values}."])
+
+
+def _model_controls(workspace: Workspace) -> None:
+    settings = workspace.settings
+    model, values = settings.model, settings.values()
+    show.notes(filter(None, [model.description]))
+    if model.presets:
+        presets, present = {preset.label: preset for preset in model.presets}, model.preset_at(values)
+
+        def apply() -> None:
+            if preset := presets.get(st.session_state["preset"]):
+                settings.changed[model.name] = dict(preset.values)
+
+        key = mirror("preset", present.label if present else _CUSTOM)
+        st.selectbox("Preset", [*presets, *([] if present else [_CUSTOM])], key=key, on_change=apply)
+
+    def control(parameter: Parameter) -> None:
+        accept = partial(lambda name, value: settings.set_values({name: value}), parameter.name)
+        parameter_control(parameter, values[parameter.name], f"{model.name}-{parameter.name}", accept)
+
+    shown = [parameter for parameter in model.parameters if parameter.applies(values)]
+    for parameter in shown:
+        if not parameter.advanced:
+            control(parameter)
+    if advanced := [parameter for parameter in shown if parameter.advanced]:
+        with st.expander("More parameters", type="compact"):
+            for parameter in advanced:
+                control(parameter)
+    runs, seed = st.columns(2)
+    with runs:
+        about = "How many times the model is run, from 3 to 100,000. More runs give a steadier p-value."
+        controls.number_box(
+            RUNS, settings.runs, "runs", partial(setattr, settings, "chosen_runs"), step=1000, help=about
+        )
+    with seed:
+        controls.number_box(
+            SEED,
+            settings.seed,
+            "seed",
+            partial(setattr, settings, "seed"),
+            help="The same seed gives the same runs.",
+        )
+
+
+def parameter_control(parameter: Parameter, value: Value, key: str, accept: Callable[[Any], None]) -> None:
+    """A menu for choices; for a number, a slider for feel with a box for exact values."""
+    about = plain(parameter.help) or None
+    if parameter.choices:
+        st.selectbox(plain(parameter.title), list(parameter.choices), format_func=parameter.choices.__getitem__,
+                     key=mirror(key, value), on_change=lambda: accept(st.session_state[key]), help=about)  # fmt: skip
+    elif parameter.default is None:
+        controls.number_box(parameter, value, key, accept, placeholder="Not set")
+    else:
+        with st.container(key=f"parameter-{key}", gap=None):
+            unit = f" :gray[({plain(parameter.unit)})]" if parameter.unit else ""
+            st.markdown(
+                f"{plain(parameter.title)}{unit}",
+                help=plain(f"{parameter.help} It must be {parameter.allowed}."),
+            )
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                controls.value_slider(
+                    parameter, value, f"{key}-slider", accept, label_visibility="collapsed", help=None
+                )
+                controls.number_box(
+                    parameter, value, key, accept, label_visibility="collapsed", width=92, help=None
+                )

@@ -1,0 +1,135 @@
+"""Runs that arrive in the background, and how many of them are on show."""
+
+import logging
+import math
+import threading
+from contextlib import closing
+
+from mcviz.assessment import MIN_RUNS, Assessment
+from mcviz.errors import InputError
+from mcviz.models.base import Runs
+from mcviz.models.setup import Setup
+from mcviz.study import MAX_VALUES
+
+_PREVIEW_RUNS = 10_000
+UNEXPECTED = "Something went wrong inside mcviz. Your settings and data are kept, and the server's log has the details."
+
+
+class Simulation:
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.failure: str | None = None
+        self.held: int | None = None  # the count at which the user pressed Stop
+        self._limit: float = math.inf  # how many may be shown, while the histograms build up
+        self._target = 0
+        self._parts: list[Runs] = []
+        self._done = 0
+        self._wanted = 0
+        self._lock = threading.Lock()
+        self._worker: threading.Thread | None = None
+        self._results: dict[str, tuple[int, Assessment]] = {}
+
+    @property
+    def target(self) -> int:
+        return self._target
+
+    @property
+    def shown(self) -> int:
+        return int(min(self._done, self._target, self._limit, self.held or math.inf))
+
+    @property
+    def running(self) -> bool:
+        return (
+            self.held is None
+            and self.shown < (self._done if self.failure else math.inf)
+            and self.shown < self._target
+        )
+
+    @property
+    def size(self) -> int:
+        return self._done * len(self.setup.observation.values)
+
+    def aim(self, runs: int) -> None:
+        """Work toward `runs`. A new target undoes a Stop."""
+        runs = min(runs, MAX_VALUES // len(self.setup.observation.values))
+        if runs != self._target:
+            self._target, self.held = runs, None
+        self._work_toward(0 if self.held or self.failure else runs)
+
+    def rest(self) -> None:
+        """Stop computing until `aim` is next called."""
+        self._work_toward(0)
+
+    def stop(self) -> None:
+        self.held = max(self.shown, 1)
+        self.rest()
+
+    def resume(self) -> None:
+        self._limit = min(self._limit, self.held or math.inf)
+        self.held = self.failure = None
+
+    def build_up(self, start: int = 5) -> None:
+        """Show the runs a few at a time, as `advance` is called."""
+        self._limit, self.held = start, None
+
+    def show_all(self) -> None:
+        self._limit = math.inf
+
+    def advance(self, *, slowly: bool) -> None:
+        if self._limit < math.inf:
+            shown = min(self._limit, max(self._done, 5))
+            self._limit = math.ceil(max(shown + 3, 1.12 * shown) if slowly else max(shown + 40, 1.7 * shown))
+            if self._limit >= self._target:
+                self._limit = math.inf
+
+    def wait(self, seconds: float) -> None:
+        if worker := self._worker:
+            worker.join(seconds)
+
+    def result(self) -> Assessment | None:
+        """Of the runs on show; None until there are enough."""
+        return self._assess(self.shown, "shown")
+
+    @property
+    def preview(self) -> Assessment | None:
+        """Of runs that are finished but not all on show yet."""
+        runs = min(self._done, self._target, _PREVIEW_RUNS)
+        return self._assess(runs, "preview") if runs > self.shown else None
+
+    def _assess(self, runs: int, purpose: str) -> Assessment | None:
+        if runs < MIN_RUNS:
+            return None
+        if self._results.get(purpose, (0,))[0] != runs:
+            with self._lock:
+                self._parts = [Runs.join(self._parts)]
+                finished = self._parts[0]
+            self._results[purpose] = (runs, Assessment(self.setup.study(finished.first(runs))))
+        return self._results[purpose][1]
+
+    def _work_toward(self, runs: int) -> None:
+        with self._lock:
+            self._wanted = runs
+            if self._worker is None and self._done < runs:
+                self._worker = threading.Thread(target=self._work, daemon=True)
+                self._worker.start()
+
+    def _work(self) -> None:
+        while True:
+            with self._lock:
+                wanted = self._wanted
+                if self._done >= wanted or self.failure:
+                    self._worker = None
+                    return
+            try:
+                with closing(self.setup.stream(wanted, done=self._done)) as arriving:
+                    for part in arriving:
+                        with self._lock:
+                            self._parts.append(part)
+                            self._done += len(part)
+                        if self._done >= self._wanted:
+                            break
+            except InputError as error:
+                self.failure = str(error)
+            except Exception:
+                logging.getLogger(__name__).exception("A simulation failed")
+                self.failure = UNEXPECTED

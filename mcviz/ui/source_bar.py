@@ -1,0 +1,116 @@
+"""The line on every page that says what is being judged, and offers other observations."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from mcviz.datasets import cache
+from mcviz.errors import InputError
+from mcviz.models.base import Model
+from mcviz.models.registry import relatives
+from mcviz.study import Truth, Value
+from mcviz.ui import controls, navigation, show
+from mcviz.ui.launch import offered_models
+from mcviz.ui.markup import plain
+from mcviz.ui.sidebar import parameter_control
+from mcviz.ui.workspace import Workspace
+
+
+def draw(workspace: Workspace, title: str) -> None:
+    observation, settings = workspace.observation, workspace.settings
+    model = None if workspace.own_study else settings.model
+    lacks_data = bool(model and model.fetches_data and cache.stored(cache.OBSERVATIONS) is None)
+    download = False
+    with st.container(key="source-bar", horizontal=True, vertical_alignment="center", gap="small"):
+        st.markdown(f"#### {title}", width="content", anchors=False)
+        colour, icon = ("orange", "science") if observation.source == "simulated" else ("blue", "database")
+        st.markdown(f":{colour}-badge[:material/{icon}: {plain(observation.description)}]", width="stretch")
+        if not settings.presenting:
+            if lacks_data:
+                download = st.button(
+                    "Get the real data",
+                    icon=":material/download:",
+                    help="Downloads two small files from GitHub, once.",
+                )
+            with st.popover("Change the data"):
+                _other_observations(workspace, model, lacks_data)
+    if download:
+        with st.spinner("Downloading the Connecticut observations…"):
+            _install(workspace, cache.download)
+        st.rerun()
+    if model and model.fetches_data and (problem := cache.problem()):
+        show.warnings([problem])
+
+
+def bundled_offers(workspace: Workspace, key: str) -> None:
+    """Real data sets that need no download."""
+    for model in offered_models().values():
+        if model.offer and (workspace.own_study or model is not workspace.settings.model):
+            st.button(f"Try real data: {model.offer}", key=f"{key}-{model.name}", icon=":material/history_edu:", type="tertiary",
+                      on_click=_open, args=(workspace, model))  # fmt: skip
+
+
+def _open(workspace: Workspace, model: Model) -> None:
+    settings = workspace.settings
+    settings.model_name, settings.changed[model.name], workspace.using_own = model.name, {}, False
+    settings.truths.pop(model.family, None)
+
+
+def _other_observations(workspace: Workspace, model: Model | None, lacks_data: bool) -> None:
+    if model:
+        _simulated_observation(workspace, model)
+    if lacks_data:
+
+        def install() -> None:
+            files = [(file.name, file.getvalue()) for file in st.session_state["real-files"]]
+            if files:
+                _install(workspace, partial(cache.install, files))
+
+        st.file_uploader(
+            "No network? Upload waller.rda and town_sf.rda together", accept_multiple_files=True, key="real-files",
+            on_change=install, max_upload_size=2, help=" ".join(f"[{file.name}]({file.url})" for file in cache.FILES),
+        )  # fmt: skip
+    bundled_offers(workspace, "menu")
+    navigation.link("your_data", "Use your own data")
+
+
+def _simulated_observation(workspace: Workspace, tested: Model) -> None:
+    settings, noun = workspace.settings, workspace.observation.terms.observation
+    st.markdown(f"**Simulate a new {noun}**")
+    st.caption("Choose what is really true, then see whether the model in the sidebar gets caught.")
+    family = {model.name: model for model in relatives(tested)}
+    true = tested
+    if len(family) > 1:
+        true = family[
+            controls.choice("True model", {name: model.title for name, model in family.items()}, "true_model")
+        ]
+    drafts: dict[str, Value] = workspace.store.setdefault(f"truth-{true.name}", {})
+    values = settings.values(true) | drafts
+    for parameter in true.numeric_parameters(values):
+        if not parameter.advanced:
+            parameter_control(
+                parameter,
+                values[parameter.name],
+                f"true-{true.name}-{parameter.name}",
+                partial(drafts.__setitem__, parameter.name),
+            )
+
+    def draw_new() -> None:
+        seed = settings.truth.seed + 1 if settings.truth else 2
+        settings.truths[tested.family] = Truth(
+            true.name, {k: v for k, v in values.items() if v is not None}, seed
+        )
+
+    with st.container(horizontal=True):
+        st.button(f"Draw a new {noun}", type="primary", on_click=draw_new)
+        if settings.truth:
+            st.button("Back to the original data", on_click=settings.truths.pop, args=(tested.family,))
+
+
+def _install(workspace: Workspace, step: Callable[[], object]) -> None:
+    try:
+        step()
+        workspace.settings.truths.pop(workspace.settings.model.family, None)
+    except InputError as error:
+        workspace.messages.append(str(error))

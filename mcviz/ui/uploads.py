@@ -1,0 +1,165 @@
+"""File inputs whose files outlive the widget, and the menus for files that can be read in several ways."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+
+import streamlit as st
+
+from mcviz.datasets import examples
+from mcviz.errors import InputError
+from mcviz.readers.files import read_table
+from mcviz.readers.options import ReadOptions
+from mcviz.readers.parts import SeveralPartsError
+from mcviz.readers.source import Source
+from mcviz.readers.table import Table
+from mcviz.ui import controls, show
+from mcviz.ui.markup import plain
+from mcviz.ui.workspace import current
+
+_AUTO = "Work it out"
+_MAX_PASTED = 1_000_000
+_ENCODINGS = (
+    "utf-8",
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "mac-roman",
+    "cp932",
+    "gbk",
+    "cp949",
+)
+
+
+@dataclass(eq=False)
+class Slot:
+    source: Source
+    digest: str  # of every byte, so that a file corrected in one cell is a new file
+    parts: list[str] = field(default_factory=list)  # its sheets or objects, if it has several
+    tables: dict[tuple[ReadOptions, str], Table] = field(default_factory=dict)
+
+
+def slot(name: str) -> Slot | None:
+    found: Slot | None = current().store.get(f"file-{name}")
+    return found
+
+
+def fill(name: str, file_name: str, content: bytes) -> None:
+    try:
+        source = Source.from_bytes(file_name, content)
+    except InputError as error:
+        current().messages.append(str(error))
+        return
+    current().store[f"file-{name}"] = Slot(source, hashlib.sha256(content).hexdigest()[:16])
+
+
+def fill_with_example(name: str, example: str) -> None:
+    fill(name, example, examples.content(example))
+
+
+def clear(name: str) -> None:
+    current().store.pop(f"file-{name}", None)
+
+
+def file_input(
+    name: str, label: str, *, about: str = "", paste: bool = True, example: str = ""
+) -> Slot | None:
+    store = current().store
+    # A new key empties the widgets once their content is in the slot.
+    turn = store.get(f"turn-{name}", 0)
+    file_key, text_key = f"upload-{name}-{turn}", f"paste-{name}-{turn}"
+
+    def take() -> None:
+        if (file := st.session_state.get(file_key)) is not None:
+            fill(name, file.name, file.getvalue())
+        elif text := st.session_state.get(text_key, "").strip("\n"):
+            fill(name, f"pasted {name}", text.encode())
+        store[f"turn-{name}"] = turn + 1
+
+    with st.container(gap="xsmall", key=f"input-{name}"):
+        st.file_uploader(label, key=file_key, on_change=take, help=about or None)
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            if found := slot(name):
+                st.markdown(f":material/check: **{plain(found.source.name)}**", width="content")
+                st.button("Remove", key=f"remove-{name}", type="tertiary", on_click=clear, args=(name,))
+            if paste:
+                with (
+                    st.popover("Paste", type="tertiary", key=f"paste-menu-{name}-{turn}"),
+                    st.form(f"form-{name}", border=False),
+                ):
+                    st.text_area(
+                        "Cells copied from a spreadsheet",
+                        key=text_key,
+                        height=220,
+                        max_chars=_MAX_PASTED,
+                        width=420,
+                    )
+                    st.form_submit_button("Use these", on_click=take)
+            if example:
+                st.button(
+                    "Try an example",
+                    key=f"example-{name}",
+                    type="tertiary",
+                    on_click=fill_with_example,
+                    args=(name, example),
+                )
+    return slot(name)
+
+
+def read(name: str, role: str = "") -> Table | None:
+    """The slot's table, under its reading options. None if the slot is empty."""
+    if (found := slot(name)) is None:
+        return None
+    options = _options(found)
+    if (options, role) not in found.tables:
+        try:
+            found.tables = {(options, role): read_table(found.source, options, role)}
+        except SeveralPartsError as several:
+            found.parts = several.parts
+            raise
+    return found.tables[options, role]
+
+
+def reading_menus(name: str) -> None:
+    """For the few files that are ambiguous. The choices belong to the file, not to the slot."""
+    if (found := slot(name)) is None:
+        return
+    menus: dict[str, tuple[str, dict[str, str]]] = {
+        "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
+        "dates": ("Dates", {"day-first": "Day first", "month-first": "Month first"}),
+        "header": ("First row", {"yes": "Names", "no": "Data"}),
+        "encoding": ("Encoding", {encoding: encoding for encoding in _ENCODINGS}),
+    }
+    if found.parts:
+        menus["sheet"] = ("Sheet or object", {part: part for part in found.parts})
+    show.notes([found.source.name])
+    with controls.row():
+        for option, (label, choices) in menus.items():
+            controls.choice(label, {"": _AUTO, **choices}, f"own.{found.digest}.{option}", copy=name)
+
+
+def table_input(name: str, label: str, *, example: str = "") -> Table | None:
+    """An input, its reading options and its table, with any refusal shown."""
+    left, right = st.columns(2, gap="medium", vertical_alignment="center")
+    with left:
+        file_input(name, label, example=example)
+    try:
+        table, problem = read(name), None
+    except InputError as error:
+        table, problem = None, error
+    if slot(name):
+        with right, st.expander("How the file is read", expanded=problem is not None):
+            reading_menus(name)
+    if problem:
+        show.error(problem)
+    return table
+
+
+def _options(found: Slot) -> ReadOptions:
+    view, prefix = current().settings.view, f"own.{found.digest}."
+    chosen = {key: view.get(prefix + key) for key in ("decimal", "dates", "encoding", "sheet")}
+    return replace(
+        ReadOptions(header={"yes": True, "no": False}.get(view.get(prefix + "header", ""))), **chosen
+    )  # type: ignore[arg-type]

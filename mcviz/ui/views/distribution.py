@@ -1,0 +1,185 @@
+"""Distribution fit: the family's controls, and the results."""
+
+import hashlib
+
+import streamlit as st
+
+from mcviz.checks.distributions.chi_square import MAX_BINS, ChiSquare, chi_square
+from mcviz.checks.distributions.description import sample_against_theory
+from mcviz.checks.distributions.families import CATEGORICAL, FAMILIES, find_family
+from mcviz.checks.distributions.fitting import FittedLaw, fit_law
+from mcviz.checks.distributions.goodness import Goodness, goodness_of_fit
+from mcviz.checks.distributions.ranking import power_law_rivals, rank_families, usual_families
+from mcviz.errors import InputError
+from mcviz.figures import distributions as figures
+from mcviz.models.parameter import Parameter
+from mcviz.readers.numbers import typed_number, typed_numbers
+from mcviz.sentences import distributions as sentences
+from mcviz.ui import controls, show
+from mcviz.ui.jobs import job
+from mcviz.ui.views.samples import Chosen
+from mcviz.ui.workspace import current
+
+_TITLES = {
+    **{name: family.title for name, family in FAMILIES.items()},
+    CATEGORICAL: "Given category probabilities",
+}
+_BINNINGS = {"equal-probability": "Equal probability", "equal-width": "Equal width", "typed": "My own"}
+
+
+def draw(chosen: Chosen) -> None:
+    values, seed = chosen.sample.values, current().settings.seed
+    with controls.row():
+        name = controls.choice("Family", _TITLES, f"{chosen.key}.family", chosen.family, width=260)
+        fixed, weights = _parameters(chosen, name)
+    law = fit_law(values, find_family(name, values, weights), fixed)
+    key = (hashlib.sha256(values.tobytes()).digest(), name, tuple(fixed.items()), tuple(weights), seed)
+    found = job(
+        "distribution",
+        key,
+        "Simulating and refitting",
+        lambda progress: goodness_of_fit(law, seed=seed, progress=progress),
+    )
+    if found is None:
+        return
+    headline = st.container()
+    part = controls.tabs(
+        {"charts": "Charts", "tests": "All the tests", "chi2": "The χ² test", "rank": "Other families"},
+        "distribution",
+    )
+    try:
+        binned, problem = _binned(chosen, law, seed, with_controls=part == "chi2"), None
+    except InputError as error:
+        binned, problem = None, error
+    test = binned.test if binned and name == CATEGORICAL else found.ks
+    with headline:
+        show.statement(sentences.verdict(law, test))
+
+    if part == "charts":
+        label = chosen.sample.name
+        charts = [figures.density_chart(law, label), figures.ecdf_chart(law, label), figures.null_chart(test)]
+        charts += [figures.qq_chart(found, label)] if found.qq else []
+        charts += [figures.tail_chart(law, label)] if law.values[-1] > 0 else []
+        show.charts(charts[::-1] if law.family.is_power_law else charts)
+    elif part == "tests":
+        _tests(chosen, found, binned)
+    elif part == "chi2" and binned:
+        labels = (
+            list(chosen.sample.categories)
+            if len(chosen.sample.categories) == len(binned.labels)
+            else binned.labels
+        )
+        show.table(sentences.test_table(found, binned).tail(1), "chi-square", download=False)
+        show.charts(
+            [
+                figures.bins_chart(binned, labels),
+                *(figures.chi_square_profile(binned, n) for n in binned.profiles),
+                figures.null_chart(binned.test),
+            ]
+        )
+        show.notes(
+            [f"Cells that expect very few values were merged, which cost {binned.merged} bins."]
+            * bool(binned.merged)
+        )
+    elif part == "rank":
+        _ranking(chosen, law, key[0], seed)
+    if problem and part in ("tests", "chi2"):
+        show.warnings([str(problem)])
+    show.notes([*chosen.sample.notes, *found.notes])
+    show.code(None, "\n".join([
+        "from mcviz.checks.distributions.families import find_family",
+        "from mcviz.checks.distributions.fitting import fit_law",
+        "from mcviz.checks.distributions.goodness import goodness_of_fit",
+        chosen.code,
+        f"law = fit_law(sample, find_family({name!r}, sample, {weights}), {fixed})",
+        f"print(law.parameters, goodness_of_fit(law, seed={seed}).ks.p)",
+    ]))  # fmt: skip
+
+
+def _parameters(chosen: Chosen, name: str) -> tuple[dict[str, float], list[float]]:
+    if name == CATEGORICAL:
+        kinds = len(chosen.sample.categories) or min(len(set(chosen.sample.values.tolist())), 30)
+        typed = controls.text(
+            "Each category's probability or weight, in order",
+            f"{chosen.key}.weights.{kinds}",
+            ", ".join("1" * kinds),
+        )
+        return {}, typed_numbers(typed, "the probabilities")
+    usual = chosen.fixed if name == chosen.family else {}
+    boxes = {
+        parameter: controls.text(parameter, f"{chosen.key}.{name}.{parameter}", usual.get(parameter, ""), placeholder="Estimate it", width=140,
+                                 help="Type a value to fix this parameter, or leave it empty to estimate it from the sample.")
+        for parameter in FAMILIES[name].parameters
+    }  # fmt: skip
+    return {parameter: typed_number(text, parameter) for parameter, text in boxes.items() if text.strip()}, []
+
+
+def _binned(chosen: Chosen, law: FittedLaw, seed: int, *, with_controls: bool) -> ChiSquare:
+    """The bins are chosen on one tab and used on all."""
+    store = current().store.setdefault(
+        f"bins-{chosen.key}", {"binning": typed_numbers(chosen.bins, "") or "equal-probability"}
+    )
+    if with_controls and law.family.name != CATEGORICAL:
+        with controls.row():
+            kind = controls.choice(
+                "Bins", _BINNINGS, f"{chosen.key}.bins", "typed" if chosen.bins else None, style="buttons"
+            )
+            if kind == "typed":
+                typed = controls.text(
+                    "Upper end of each bin but the last", f"{chosen.key}.edges", chosen.bins, width=320
+                )
+                store.update(binning=typed_numbers(typed, "the bins"), bins=None)
+            else:
+                how_many = Parameter("How many", None, 2, MAX_BINS, integer=True)
+                store.update(
+                    binning=kind,
+                    bins=controls.amount(
+                        how_many, f"{chosen.key}.bin_count", width=160, placeholder="Automatic"
+                    ),
+                )
+    return chi_square(law, store["binning"], bins=store.get("bins"), seed=seed)
+
+
+def _tests(chosen: Chosen, found: Goodness, binned: ChiSquare | None) -> None:
+    show.table(sentences.test_table(found, binned), "distribution-tests")
+    typed = controls.text(
+        "Compare probabilities at these values",
+        f"{chosen.key}.points",
+        placeholder="The quartiles",
+        width=320,
+    )
+    show.table(sample_against_theory(found.law, typed_numbers(typed, "the values")[:20]), "sample-and-theory")
+
+
+def _ranking(chosen: Chosen, law: FittedLaw, digest: bytes, seed: int) -> None:
+    if law.family.is_power_law:
+        st.markdown("**The power law against its usual rivals, on the same tail**")
+        for ratio in power_law_rivals(law):
+            st.markdown(f"- {sentences.likelihood_ratio(ratio)}")
+    values = chosen.sample.values
+    names = controls.several(
+        "Families to rank, on the whole sample",
+        {n: _TITLES[n] for n in FAMILIES},
+        f"{chosen.key}.ranked",
+        usual_families(values),
+    )
+    found = job(
+        "ranking",
+        (digest, tuple(names), seed),
+        "Ranking",
+        lambda progress: rank_families(values, names, seed=seed, progress=progress),
+    )
+    if found:
+        show.statement(sentences.ranking(found), "ranking")
+        show.table(
+            found.table.set_axis(
+                ["Family", "Fitted parameters", "AIC above the best", "KS distance", "Simulated p"], axis=1
+            ),
+            "ranking",
+        )
+        show.notes(
+            [
+                "AIC weighs fit against the number of parameters. A gap under 4 does not tell two families apart.",
+                *found.skipped,
+            ]
+        )

@@ -1,0 +1,106 @@
+"""The checklist, the downloads, and reopening a saved study."""
+
+from dataclasses import asdict, replace
+from functools import partial
+
+import streamlit as st
+
+from mcviz.errors import InputError
+from mcviz.readers.source import Source
+from mcviz.report import document, reproduce, study_file
+from mcviz.report.sections import GENERAL_NOTE, STEPS, Section, findings
+from mcviz.sentences.statement import Statement
+from mcviz.ui import navigation, results, show
+from mcviz.ui.controls import mirror
+from mcviz.ui.markup import plain
+from mcviz.ui.settings import PRIVATE
+from mcviz.ui.workspace import Workspace
+
+_PAGES = {
+    "runs": "how_many_runs",
+    "cross-validation": "cross_validation",
+    "sensitivity": "sensitivity",
+    "data": "overview",
+    "scenarios": "scenarios",
+}
+_MARKS = {
+    "good": ":green[:material/check_circle:]",
+    "bad": ":red[:material/cancel:]",
+    "caution": ":orange[:material/error:]",
+    "neutral": ":blue[:material/info:]",
+}
+_MAX_NOTE = 10_000
+
+
+def checklist(workspace: Workspace) -> None:
+    result = results.whole_result(workspace)
+    found, view = findings(result, workspace.review), workspace.settings.view
+
+    # These run when the button is pressed, so a note typed a moment before is in the file.
+    def saved() -> bytes:
+        said = {topic: {"title": s.title, **asdict(s.statement)} for topic, s in found.items() if s.statement}
+        shared = {key: value for key, value in view.items() if not key.startswith(PRIVATE)}
+        return study_file.to_bytes(study_file.SavedStudy(result.study, workspace.notes, said, shared))
+
+    review = replace(workspace.review, notes=workspace.notes)
+    with st.container(horizontal=True):
+        download = partial(st.download_button, on_click="ignore", icon=":material/download:")
+        download("Report (HTML)", lambda: document.html_report(result, review), "report.html", "text/html", type="primary",
+                 help="One file that opens offline and prints. It includes what you have looked at on other pages with these settings.")  # fmt: skip
+        download("All tables (xlsx)", lambda: document.workbook(result, review), "tables.xlsx")
+        download(
+            "Save the study",
+            saved,
+            reproduce.SAVED_NAME,
+            "application/zip",
+            help="The observations, runs, settings and notes, to reopen later.",
+        )
+
+    for step, title in STEPS.items():
+        statement = found[step].statement if step in found else None
+        name, outcome, note = st.container(border=True).columns([2, 5, 4], vertical_alignment="center")
+        with name, st.container(gap=None):
+            st.markdown(
+                f"{_MARKS[statement.tone] if statement else ':gray[:material/radio_button_unchecked:]'} **{title}**"
+            )
+            navigation.link(_PAGES[step], "Open" if statement else "Do it")
+        outcome.markdown(
+            f"**{plain(statement.headline)}** {plain(statement.detail)}"
+            if statement
+            else ":gray[Not done with these settings.]"
+        )
+        with note:
+            _note(workspace, step, f"Notes on {title.lower()}")
+    _note(workspace, GENERAL_NOTE, "Overall conclusion, for the top of the report")
+    command = reproduce.command(result.study)
+    show.code(
+        command and f"{command} --report report.html", reproduce.python_result(result.study, "print(result)")
+    )
+
+
+def reopen(workspace: Workspace) -> None:
+    turn = workspace.store.get("turn-study", 0)
+    file = st.file_uploader("A study that was saved from the Review page", key=f"study-{turn}")
+    if file is None:
+        return
+    try:
+        saved = study_file.from_source(Source.from_bytes(file.name, file.getvalue()))
+        workspace.adopt(saved.study)
+    except InputError as error:
+        show.error(f"{error} The current study is unchanged.")
+        return
+    workspace.store["turn-study"] = turn + 1
+    workspace.notes = dict(saved.notes)
+    workspace.settings.view = dict(saved.view)
+    for topic, said in saved.findings.items():
+        statement = Statement(
+            said["headline"], said["detail"], said["tone"] if said["tone"] in _MARKS else "neutral"
+        )  # type: ignore[arg-type]
+        workspace.record(topic, Section(said["title"], statement))
+    navigation.go_to(navigation.HOME)
+
+
+def _note(workspace: Workspace, step: str, label: str) -> None:
+    key = mirror(f"note-{step}", workspace.notes.get(step, ""))
+    st.text_area(label, key=key, height=68, max_chars=_MAX_NOTE, placeholder=label, label_visibility="collapsed",
+                 on_change=lambda: workspace.notes.update({step: st.session_state[key]}))  # fmt: skip

@@ -1,0 +1,175 @@
+"""The parts of How many runs."""
+
+import shlex
+from typing import Any
+
+import numpy as np
+
+from mcviz.arrays import Array
+from mcviz.checks.convergence import Convergence, convergence, p_value_convergence
+from mcviz.checks.intervals import Kind, is_binary
+from mcviz.figures.convergence import convergence_charts
+from mcviz.models.parameter import Parameter
+from mcviz.report.sections import Section
+from mcviz.sentences.validation import runs_needed
+from mcviz.study import OWN_COLOUR
+from mcviz.text import number
+from mcviz.ui import controls, results, show
+from mcviz.ui.views import run_files, scenarios
+from mcviz.ui.workspace import Workspace
+
+_IMPORT = "from mcviz.checks.convergence import convergence"
+_ESTIMATES = {"mean": "Mean", "share": "Share of runs reaching…", "quantile": "Quantile"}
+
+
+def p_value(workspace: Workspace) -> None:
+    result = results.result(workspace)
+    with controls.row():
+        target, use_wald = _target("p", 0.05) or 0.05, _wald()
+    found = p_value_convergence(result.y2, target=target, use_wald=use_wald)
+    _show(workspace, found, "the p-value", result.study.colour)
+    call = f"print(p_value_convergence(result.y2, target={target}, use_wald={use_wald}).runs_needed)"
+    results.result_code(workspace, result, "from mcviz.checks.convergence import p_value_convergence", call)
+
+
+def one_site(workspace: Workspace) -> None:
+    result = results.result(workspace)
+    study = result.study
+    with controls.row():
+        label = controls.choice(study.terms.site.capitalize(), study.labels[:3000], "site", width=230)
+        site = study.labels.index(label)
+        question = _Question(
+            f"{study.terms.value.lower()} at {label}", study.simulated[:, site].astype(float)
+        )
+    _show(workspace, question.answer(), question.what, study.colour)
+    results.result_code(workspace, result, _IMPORT, question.code(f"study.simulated[:, {site}]"))
+
+
+def outcome(workspace: Workspace) -> None:
+    result = results.result(workspace)
+    with controls.row():
+        name = controls.choice("Outcome", list(result.outcomes), "outcome", width=260)
+        question = _Question(f"“{name}”", result.outcomes[name][1])
+    _show(workspace, question.answer(), question.what, result.study.colour)
+    results.result_code(workspace, result, _IMPORT, question.code(f"result.outcomes[{name!r}][1]"))
+
+
+def difference(workspace: Workspace) -> None:
+    setup = results.setup(workspace)
+    chosen = scenarios.choose(workspace, setup)
+    contrast, runs = scenarios.run(workspace, setup, chosen)
+    if contrast is None:
+        return
+    with controls.row():
+        other = controls.choice(
+            f"“{contrast.baseline}” against", list(contrast.outcomes)[1:], "other_scenario", width=230
+        )
+        name = controls.choice(
+            "Outcome", contrast.outcome_names, "scenario_outcome", chosen.outcome, width=230
+        )
+        question = _Question(
+            f"“{name}”", contrast.outcomes[other][name], contrast.outcomes[contrast.baseline][name]
+        )
+    _show(workspace, question.answer(), f"the change in {question.what}", setup.model.colour)
+    samples = (f"found.outcomes[{scenario!r}][{name!r}]" for scenario in (other, contrast.baseline))
+    results.setup_code(setup, *scenarios.code(chosen, runs), _IMPORT, question.code(*samples))
+
+
+def file_column(workspace: Workspace) -> None:
+    runs = run_files.run_table(workspace)
+    with controls.row():
+        where = run_files.where(runs)
+        column = controls.choice(
+            "Outcome", runs.columns[:1000] or runs.table.columns, "own.column", width=220
+        )
+        _, values, notes = runs.outcome(column, where)
+        question = _Question(f"“{column}”", values)
+    found = question.answer()
+    _show(None, found, question.what, OWN_COLOUR)
+    show.notes(notes)
+    flags = [word for key, value in where.items() for word in ("--where", f"{key}={value}")]
+    show.code(
+        shlex.join(
+            [
+                "mcviz",
+                "runs",
+                runs.table.name,
+                "--column",
+                column,
+                *flags,
+                "--width",
+                f"{found.target:g}",
+                *question.flags,
+            ]
+        )
+    )
+
+
+class _Question:
+    """Draws the controls that say what to estimate from some runs."""
+
+    def __init__(self, name: str, values: Array, baseline: Array | None = None) -> None:
+        self._samples = [values] if baseline is None else [values, baseline]
+        self._test, self.flags = "", []
+        self._options: dict[str, Any] = {}
+        binary = all(map(is_binary, self._samples))
+        estimate = "share" if binary else controls.choice("Estimate", _ESTIMATES, "estimate", width=220)
+        self._kind: Kind = (
+            "proportion" if estimate == "share" else "quantile" if estimate == "quantile" else "mean"
+        )
+        self.what = f"the share of runs with {name}" if binary else f"the mean of {name}"
+        if estimate == "quantile":
+            share = controls.amount(Parameter("Quantile", 0.5, 0.001, 0.999), "run_quantile", width=130)
+            self._options, self.what, self.flags = (
+                {"quantile": share},
+                f"the {share:g} quantile of {name}",
+                ["--quantile", str(share)],
+            )
+        elif estimate == "share" and not binary:
+            usual = float(f"{np.median(values):.3g}")
+            threshold = controls.amount(
+                Parameter("Threshold", usual, -1e100, 1e100), f"own.threshold.{name}", width=130
+            )
+            self._samples = [sample >= threshold for sample in self._samples]
+            self._test, self.flags = f" >= {threshold}", [f"--at-least={threshold}"]
+            self.what = f"the share of runs with {name} of {number(threshold)} or more"
+        self._options["target"] = _target(f"{self._kind}.{name}", None)
+        if self._kind == "proportion":
+            self._options["use_wald"] = _wald()
+            self.flags += ["--wald"] * self._options["use_wald"]
+
+    def answer(self) -> Convergence:
+        values, *baseline = self._samples
+        return convergence(
+            values, self._kind, baseline=next(iter(baseline), None), paired=True, **self._options
+        )
+
+    def code(self, values: str, baseline: str = "") -> str:
+        pairing = f", baseline={baseline}{self._test}, paired=True" if baseline else ""
+        options = "".join(f", {key}={value}" for key, value in self._options.items())
+        return f"print(convergence({values}{self._test}, {self._kind!r}{pairing}{options}).runs_needed)"
+
+
+def _target(key: str, default: float | None) -> float | None:
+    about = "The full width that you want the 95% interval to stay under, in the estimate's own units."
+    width = Parameter("Target width", default, 1e-9, 1e9, help=about)
+    target: float | None = controls.amount(
+        width, "width" if default else f"own.width.{key}", width=150, placeholder="Automatic"
+    )
+    return target
+
+
+def _wald() -> bool:
+    about = (
+        "Wilson's interval behaves well near 0% and 100%. Wald's is the one in Hunter and Kelleher's paper."
+    )
+    return controls.choice("Interval", ["Wilson", "Wald"], "interval", style="buttons", help=about) == "Wald"
+
+
+def _show(workspace: Workspace | None, found: Convergence, what: str, colour: str) -> None:
+    """With a workspace, this is the current study's finding."""
+    statement, charts = runs_needed(found, what), convergence_charts(found, what, colour)
+    show.statement(statement)
+    show.charts(charts)
+    if workspace:
+        workspace.record("runs", Section("How many runs", statement, charts))

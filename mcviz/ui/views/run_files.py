@@ -1,0 +1,48 @@
+"""An uploaded table of runs with no observations, shared by How many runs and Sensitivity."""
+
+import streamlit as st
+
+from mcviz.readers.outcomes import RunTable
+from mcviz.readers.selection import POOL
+from mcviz.ui import controls, uploads
+from mcviz.ui.workspace import Workspace, recall
+
+_MAX_MENU = 200
+
+
+def run_table(workspace: Workspace) -> RunTable:
+    """Ends the page until there is one. A file given on Your data serves if no other is."""
+    table = uploads.table_input(
+        "outcomes",
+        "A row for each run, with any parameter columns; NetLogo and Mesa output too",
+        example="sweep.csv",
+    )
+    if table is None and uploads.slot("outcomes") is None:
+        table = uploads.read("simulated", "simulated")
+    if table is None:
+        st.stop()
+    guess: RunTable = recall(
+        workspace.store.setdefault("run-tables", {}), table, lambda: RunTable.guess(table), 1
+    )
+    columns = {name: name for name in (*guess.layout.settings, *table.columns[:_MAX_MENU])}
+    settings = controls.several(
+        f"Parameter columns of {table.name}",
+        columns,
+        "own.parameters",
+        guess.layout.settings,
+        placeholder="None",
+    )
+    return guess.with_settings(settings)
+
+
+def where(runs: RunTable, skip: str = "") -> dict[str, str]:
+    return {
+        column: controls.choice(
+            column,
+            {**{v: v for v in values[:_MAX_MENU]}, POOL: "Pool them all"},
+            f"own.where.{column}",
+            width=160,
+        )
+        for column, values in runs.choices.items()
+        if column != skip
+    }

@@ -1,0 +1,156 @@
+"""Choosing, editing, running and showing a set of scenarios."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from mcviz.errors import InputError
+from mcviz.experiments.scenarios import Contrast, run_scenarios, starting_point
+from mcviz.experiments.sobol import usual_range
+from mcviz.figures.validation import contrast_charts
+from mcviz.models.base import ScenarioSet, numeric
+from mcviz.models.setup import Setup
+from mcviz.report.sections import Section
+from mcviz.sentences import validation
+from mcviz.ui import controls, results, show
+from mcviz.ui.jobs import job
+from mcviz.ui.workspace import Workspace
+
+_NAME = "Scenario"
+_MAX_SCENARIOS = 12
+_HEADINGS = {
+    "scenario": _NAME, "runs": "Runs", "mean": "Average", "low": "95% from", "high": "to",
+    "difference": "Change", "difference_low": "Change, 95% from", "difference_high": "Change, to",
+}  # fmt: skip
+
+
+def choose(workspace: Workspace, setup: Setup) -> ScenarioSet:
+    offered = {found.title: found for found in setup.model.scenario_sets or [_higher_and_lower(setup)]}
+    with controls.row():
+        chosen = offered[controls.choice("Scenarios", list(offered), "scenario_set", width=300)]
+        with st.popover("Edit the scenarios"):
+            chosen = _edit(workspace, starting_point(setup, chosen), chosen)
+    return chosen
+
+
+def run(workspace: Workspace, setup: Setup, chosen: ScenarioSet) -> tuple[Contrast | None, int]:
+    runs = workspace.settings.runs
+    key = (workspace.key, repr(chosen.scenarios), repr(chosen.base), runs)
+    return job(
+        "scenarios",
+        key,
+        "Running the scenarios",
+        lambda progress: run_scenarios(setup, chosen, runs=runs, progress=progress),
+    ), runs
+
+
+def compare(workspace: Workspace, setup: Setup, chosen: ScenarioSet, *, topic: str, title: str) -> None:
+    contrast, runs = run(workspace, setup, chosen)
+    if contrast is None:
+        return
+    outcome = show_contrast(
+        workspace, contrast, setup.model.colour, topic, f"{title}: {chosen.title.lower()}", chosen.outcome
+    )
+    if (start := starting_point(setup, chosen)) is not setup:
+        needed = [setup.model.parameter(name).choices[str(start.values[name])] for name in chosen.base]
+        show.notes(
+            [
+                f"This needs “{needed[0]}”, so it uses that preset. Choose it in the sidebar to vary its parameters."
+            ]
+        )
+    if chosen.table:
+        show.table(
+            chosen.table().rename(columns=str.capitalize),
+            "background",
+            "The towns; the outbreak starts in the first",
+        )
+    results.setup_code(setup, *code(chosen, runs), f"print(found.table({outcome!r}))")
+
+
+def show_contrast(
+    workspace: Workspace, contrast: Contrast, colour: str, topic: str, title: str, usual: str = ""
+) -> str:
+    """Returns the outcome chosen."""
+    outcome = controls.choice(
+        "Outcome", contrast.outcome_names, f"{topic}_outcome", usual, style="buttons", hide_label=True
+    )
+    statement, charts = (
+        validation.contrast(contrast, outcome),
+        contrast_charts(contrast, outcome, colour, topic),
+    )
+    table = contrast.table(outcome).rename(columns=_HEADINGS)
+    show.statement(statement)
+    show.charts(charts)
+    show.table(table, f"{topic}-table")
+    workspace.record(topic, Section(title, statement, charts, {title: table}))
+    return outcome
+
+
+def code(chosen: ScenarioSet, runs: int) -> list[str]:
+    return [
+        "from mcviz.experiments.scenarios import run_scenarios",
+        "from mcviz.models.base import ScenarioSet",
+        f"scenarios = ScenarioSet('', {dict(chosen.scenarios)}, base={dict(chosen.base)})",
+        f"found = run_scenarios(setup, scenarios, runs={runs})",
+    ]
+
+
+def _higher_and_lower(setup: Setup) -> ScenarioSet:
+    parameter = setup.model.numeric_parameters(setup.values)[0]
+    low, high = parameter.spread(5, *usual_range(parameter, numeric(setup.values, parameter.name)))[
+        [1, -2]
+    ].tolist()
+    named = {
+        "As it is": {},
+        f"Lower {parameter.title}": {parameter.name: low},
+        f"Higher {parameter.title}": {parameter.name: high},
+    }
+    return ScenarioSet("Higher and lower", named)
+
+
+def _edit(workspace: Workspace, start: Setup, original: ScenarioSet) -> ScenarioSet:
+    """Edits are kept in the workspace, and the editor is then redrawn from them under a new key."""
+    saved = workspace.store.setdefault(f"scenarios-{start.model.name}-{original.title}", {"turn": 0})
+    used = {name for changes in original.scenarios.values() for name in changes}
+    parameters = [
+        p
+        for p in start.model.parameters
+        if p.name in used or p in start.model.numeric_parameters(start.values)
+    ]
+    parameters.sort(key=lambda parameter: parameter.name not in used)
+    rows = saved.get("rows", [{_NAME: name, **changes} for name, changes in original.scenarios.items()])
+    frame = pd.DataFrame(rows, columns=[_NAME, *(p.name for p in parameters)])
+    frame = frame.astype({p.name: object if p.choices else float for p in parameters})
+    columns = {
+        p.name: st.column_config.SelectboxColumn(p.title, options=list(p.choices))
+        if p.choices
+        else st.column_config.NumberColumn(p.title, format="%g")
+        for p in parameters
+    }
+    st.caption(
+        "An empty cell keeps the sidebar's value. The first row is the baseline. Add a row at the bottom."
+    )
+    edited = st.data_editor(
+        frame,
+        num_rows="dynamic",
+        hide_index=True,
+        column_config=columns,
+        placeholder="",
+        width=720,
+        key=f"editor-{id(saved)}-{saved['turn']}",
+    )
+    now = [{key: value for key, value in row.items() if pd.notna(value)} for row in edited.to_dict("records")]
+    if now != rows:
+        saved.update(rows=now, turn=saved["turn"] + 1)
+        st.rerun()
+    if len(rows) > _MAX_SCENARIOS:
+        raise InputError(f"At most {_MAX_SCENARIOS} scenarios can be compared. Remove some rows.")
+    names = [str(row.get(_NAME) or f"Scenario {index}") for index, row in enumerate(rows, 1)]
+    names = [f"{name} ({index + 1})" if name in names[:index] else name for index, name in enumerate(names)]
+    return replace(
+        original,
+        scenarios={
+            name: {k: v for k, v in row.items() if k != _NAME} for name, row in zip(names, rows, strict=True)
+        },
+    )

@@ -1,0 +1,7 @@
+"""Distribution fit: is this sample from that distribution?"""
+
+from mcviz.ui import shell
+from mcviz.ui.views import distribution, samples
+
+workspace = shell.page()
+distribution.draw(samples.choose(workspace))
