@@ -59,6 +59,7 @@ with controls.row():
     if part == "map":
         layer = controls.choice("Colour by", maps.LAYERS, "layer", style="buttons", hide_label=True)
     elif part == "spread" or controls.switch("Add one run", "one_run"):
+        st.markdown("Run number", width="content")
         which = Parameter("run", 1, 1, study.runs, label="Run number", integer=True)
         run = controls.amount(which, "run", width=150, label_visibility="collapsed")
     else:

@@ -1,13 +1,13 @@
 """Connecticut's map: real town outlines when they are cached, otherwise Voronoi cells."""
 
 from functools import cache
-from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mcviz.datasets import bundled, connecticut
+from mcviz.geometry import distances
 from mcviz.study import Geography
 
 INDEX_TOWN = "Ridgefield"
@@ -23,19 +23,10 @@ def _geography(*, real: bool) -> Geography:
     import shapely
 
     cells = _real_cells() if real else _voronoi_cells()
-    crossings = bundled.borders().query("river != ''")
-    longitude = bundled.towns().set_index("town")["lon"]
     rivers = {}
-    for river, pairs in crossings.groupby("river"):
-        # Voronoi cells have other neighbours than real towns, so there any two on opposite banks count.
-        east = longitude[pairs["town_a"]].to_numpy() - longitude[pairs["town_b"]].to_numpy()
-        side = pd.Series([*east, *-east], [*pairs["town_a"], *pairs["town_b"]]).groupby(level=0).sum() > 0
-        crossing = set(zip(pairs["town_a"], pairs["town_b"], strict=True))
-        facing = product(side.index[side], side.index[~side])
-        shared = [
-            shapely.intersection(cells[a].boundary, cells[b].boundary, grid_size=1e-6)
-            for a, b in (crossing if real else crossing | set(facing))
-        ]
+    for river, pairs in bundled.borders().query("river != ''").groupby("river"):
+        facing = zip(pairs["town_a"], pairs["town_b"], strict=True) if real else _facing_cells(pairs)
+        shared = [shapely.intersection(cells[a].boundary, cells[b].boundary, grid_size=1e-6) for a, b in facing]
         paths = shapely.get_parts(shapely.line_merge(shapely.union_all(shared)).simplify(_TOLERANCE))
         rivers[f"{river} River"] = [np.round(path.coords, 4).tolist() for path in paths]
     start = bundled.towns().set_index("town").loc[INDEX_TOWN]
@@ -48,6 +39,19 @@ def _geography(*, real: bool) -> Geography:
         landmarks={INDEX_TOWN: (float(start["lon"]), float(start["lat"]))},
         note="" if real else "Town shapes are approximate until the real data are loaded.",
     )
+
+
+def _facing_cells(crossings: pd.DataFrame) -> list[tuple[str, str]]:
+    """Voronoi cells have other neighbours than real towns do, so each town takes the bank of its nearest
+    river town, and the river runs between the two banks."""
+    places = bundled.towns().set_index("town")[["lon", "lat"]]
+    a, b = crossings["town_a"], crossings["town_b"]
+    eastward = places["lon"][a].to_numpy() - places["lon"][b].to_numpy()
+    east = pd.Series([*eastward, *-eastward], [*a, *b]).groupby(level=0).sum() > 0
+    gaps = distances(places.loc[east.index].to_numpy(), places.to_numpy(), lonlat=True)
+    bank = east.to_numpy()[gaps.argmin(axis=0)]
+    near, other = np.nonzero((east.to_numpy()[:, np.newaxis] != bank) & (gaps < 15))
+    return list(zip(east.index[near], places.index[other], strict=True))
 
 
 def _real_cells() -> dict[str, Any]:

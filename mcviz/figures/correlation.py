@@ -81,7 +81,7 @@ def covariance_chart(study: Study) -> Chart:
     )
     table = pairs.drop_duplicates("distance").sort_values("distance")
     figure = new_figure(
-        f"Distance between {study.terms.sites}", "Covariance", height=320, y={"range": [-0.03, 1.05]}
+        f"Distance between {study.terms.sites}", "Covariance", height=230, y={"range": [-0.03, 1.05]}
     )
     marks.line(
         figure, table["distance"], table["covariance"], None, study.colour, width=3, mode="lines+markers"
@@ -107,11 +107,11 @@ def inflation_chart(setup: Setup) -> Chart:
     variance = np.array(
         [y2_variance(setup.model.covariance({**setup.values, parameter.name: value})) for value in grid]
     )  # type: ignore[arg-type]
-    figure = new_figure(parameter.title_with_unit, "Variance of Y², times the textbook's", height=320,
+    figure = new_figure(parameter.title_with_unit, "Inflation", height=230,
                         x={"type": "log", "dtick": 1}, y={"type": "log", "dtick": 1})  # fmt: skip
-    marks.line(figure, grid[:-1], variance[:-1] / independent, "Exact", setup.model.colour, width=3)
-    marks.line(figure, grid[[0, -2]], [1, 1], "Textbook χ²", ALERT, width=2, dash="dash")
-    marks.points(figure, [now], [variance[-1] / independent], "Now", size=14)
+    marks.line(figure, grid[:-1], variance[:-1] / independent, None, setup.model.colour, width=3)
+    marks.rule(figure, y=1, label="Textbook χ²", colour=ALERT)
+    marks.points(figure, [now], [variance[-1] / independent], None, size=14)
     return Chart(
         "variance-inflation",
         f"Y² has a variance of {number(variance[-1], 4)}, {number(variance[-1] / independent, 2)} times the textbook's {independent}",

@@ -23,7 +23,7 @@ def profile_chart(report: FitReport, fitted: FittedParameter) -> Chart:
     near = profile[(values >= low) & (values <= high)]
     rise = float(np.clip(2 * (near.max(initial=lowest) - lowest), 0.03 * abs(lowest), abs(lowest))) or 1.0
     figure = new_figure(parameter.title_with_unit, report.fit.criterion_name, height=290,
-                        x={"type": "log", "dtick": 1, "minexponent": 4} if parameter.log else {},
+                        x={"type": "log", "dtick": 1} if parameter.log else {},
                         y={"range": [lowest - 0.08 * rise, lowest + rise]})  # fmt: skip
     figure.add_vrect(x0=low, x1=high, fillcolor=tint(colour, 0.2), line_width=0)
     marks.line(figure, values, np.minimum(profile, lowest + 5 * rise), None, colour, width=3)

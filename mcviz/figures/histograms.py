@@ -124,9 +124,11 @@ def _add_chi2(figure: go.Figure, test: MonteCarloTest, edges: Array, top: float)
     half, x = test.chi2_df / 2, np.linspace(max(edges[0], (edges[1] - edges[0]) / 4), edges[-1], 240)
     density = np.exp((half - 1) * np.log(x / 2) - x / 2 - gammaln(half)) / 2
     runs = density * test.runs * (edges[1] - edges[0])
-    marks.line(figure, x, runs, "Textbook χ² curve", ALERT, width=2, dash="dash", hoverinfo="skip")
-    # The curve may be cut off rather than flatten the histogram.
-    return float(np.clip(1.12 * runs.max(), top, 1.9 * top))
+    # A curve far taller than the bars would flatten them; its width is what matters.
+    shrink = min(1.0, 0.88 * top / max(float(runs.max()), 1e-300)) if runs.max() > 1.3 * top else 1.0
+    name = "Textbook χ² curve" + " (height reduced)" * (shrink < 1)
+    marks.line(figure, x, np.where(runs > 1e-3 * runs.max(), shrink * runs, np.nan), name, ALERT, width=2, dash="dash", hoverinfo="skip")
+    return max(top, 1.14 * shrink * float(runs.max()))
 
 
 def statistic_chart(

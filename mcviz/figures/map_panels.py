@@ -66,7 +66,7 @@ def map_panels(
             layout[f"geo{suffix}"] = {
                 "domain": {"x": x, "y": y},
                 "visible": False,
-                "fitbounds": "locations",
+                **shapes.extent,
                 "projection": {"type": "mercator"},
                 "bgcolor": "rgba(0,0,0,0)",
             }
@@ -97,6 +97,13 @@ class _Shapes:
         self._count = len(labels)
         self._sites = _collection([geography.outlines.get(label) for label in labels])
         rest = sorted(geography.outlines.keys() - set(labels))
+        rings = (ring for shape in geography.outlines.values() for polygon in _polygons(shape) for ring in polygon)
+        points = np.array([point for ring in rings for point in ring])
+        low, high = points.min(axis=0), points.max(axis=0)
+        pad = 0.01 * (high - low)
+        self.extent = {
+            name: {"range": [low[i] - pad[i], high[i] + pad[i]]} for i, name in enumerate(("lonaxis", "lataxis"))
+        }
         self.extras: list[dict[str, Any]] = []
         if rest:
             grey = tint(UNUSED, 0.3)
@@ -155,15 +162,18 @@ def _collection(geometries: Sequence[Mapping[str, Any] | None]) -> dict[str, Any
     return _Frozen(type="FeatureCollection", features=features)
 
 
+def _polygons(geometry: Mapping[str, Any]) -> Any:
+    return [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
+
+
 def _rings(geometry: Mapping[str, Any]) -> list[list[Any]]:
     """Plotly wants outer rings clockwise and holes anticlockwise, the opposite of GeoJSON's rule."""
-    polygons = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
 
     def wound(ring: Any, clockwise: bool) -> Any:
         x, y = np.asarray(ring).T
         return ring if (x[1:] @ y[:-1] > x[:-1] @ y[1:]) == clockwise else ring[::-1]
 
-    return [[wound(ring, place == 0) for place, ring in enumerate(polygon)] for polygon in polygons]
+    return [[wound(ring, place == 0) for place, ring in enumerate(polygon)] for polygon in _polygons(geometry)]
 
 
 def _dots(study: Study, values: Array, pixels: float, hover: bool) -> dict[str, Any]:

@@ -24,7 +24,7 @@ def colour_scale(colours: Sequence[str], low: float, high: float, title: str = "
     bar = {
         "thickness": 12,
         "len": 0.8,
-        "title": {"text": safe(title), "side": "right"},
+        "title": {"text": safe(title), "side": "right", "font": {"size": 14, "color": OBSERVED}},
         "tickfont": {"size": 13, "color": OBSERVED},
     }
     return {
@@ -56,7 +56,7 @@ def map_chart(result: Assessment, layer: str = "Residual") -> Chart:
         "deviations: beyond ±2 is unusual, and patches of one colour show where the model goes wrong. "
         + (f"Grey {terms.sites} are left out of the statistics. {geography.note}" if geography else "")
     )
-    return Chart(f"map-{layer.lower()}", title, map_panels(study, [values], scale), table, reading.strip())
+    return Chart(f"map-{layer.lower()}", title, map_panels(study, [values], scale, height=480), table, reading.strip())
 
 
 def spread_chart(study: Study, run: int) -> Chart:

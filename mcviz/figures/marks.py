@@ -90,7 +90,7 @@ def rule(
         # Annotations, unlike shapes, are placed by logarithm on a log axis.
         place = float(np.log10(value)) if figure.layout[f"{along}axis"].type == "log" else value
         anchors = (
-            {"xanchor": side, "yanchor": "top"} if y is None else {"xanchor": "right", "yanchor": "bottom"}
+            {"xanchor": side, "yanchor": "top", "xshift": 4 if side == "left" else -4} if y is None else {"xanchor": "right", "yanchor": "bottom"}
         )
         figure.add_annotation(
             text=f"<b>{safe(label)}</b>",

@@ -38,7 +38,7 @@ def site_order(study: Study, expected: Array, priority: Array) -> tuple[Array, s
 
 
 def site_figure(
-    study: Study, order: Array, x_title: str, y_title: str, height: int = 400, ticks: int = 32
+    study: Study, order: Array, x_title: str, y_title: str, height: int = 440, ticks: int = 32
 ) -> go.Figure:
     labels, at = study.labels, np.arange(0, len(order), -(-len(order) // ticks))
     text = [safe(labels[order[position]], 20) for position in at]
@@ -143,8 +143,6 @@ def surprising_sites(result: Assessment) -> pd.DataFrame:
         capital(result.study.terms.site),
         "Observed",
         "Expected",
-        "Standard deviation",
-        "Residual (in sd)",
-        "p, alone",
+        "Spread (sd)", "Miss, in sd", "p",
     ]
     return table.set_axis(names, axis=1)

@@ -78,6 +78,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
         "zeroline": False,
         "exponentformat": "power",
         "minexponent": 6,
+        **({"tickformat": ",~g"} if options.get("type") == "log" else {}),
         "separatethousands": True,
         **options,
     }

@@ -133,6 +133,7 @@ def number_box(
             current().messages.append(f"{problem} The last good value is still in use.")
 
     whole = parameter.integer
+    empty: Any = None if parameter.default is None else "min"  # None gives the box a button that clears it
     shown = value if whole or value is None else float(value)
     scale = (
         abs(float(value or 0)) if parameter.log or parameter.high > 1e6 else parameter.high - parameter.low
@@ -140,7 +141,7 @@ def number_box(
     step = 1 if whole else float(f"1e{f'{(scale or parameter.floor or 1) / 10:e}'.split('e')[1]}")
     options = {"help": plain(parameter.help) or None, "step": step, "format": "%d" if whole else "%g", **more}
     st.number_input(
-        plain(parameter.title_with_unit), value=None, key=mirror(key, shown), on_change=changed, **options
+        plain(parameter.title_with_unit), value=empty, key=mirror(key, shown), on_change=changed, **options
     )
 
 

@@ -36,11 +36,13 @@ def navigate() -> tuple[st.Page, str]:
     """Draw the menu. Returns the page to run, and its name."""
     menu = {
         group: [
-            st.Page(path(name), title=title, url_path=name, default=name == HOME)
+            st.Page(path(name), title=title, url_path="home" if name == HOME else name, default=name == HOME)
             for name, title in pages.items()
         ]
         for group, pages in GROUPS.items()
     }
+    # Streamlit serves the default page at / only, so a hidden twin answers to the file's own name.
+    menu["Mine"].append(st.Page(path(HOME), title=TITLES[HOME], url_path=HOME, visibility="hidden"))
     page = st.navigation(menu, position="top")
     return page, page.url_path or HOME
 

@@ -125,8 +125,9 @@ def _results(found: list[Assessment], statistic: str, previews: list[Assessment]
         result, study = found[0], found[0].study
         show.statement(verdicts.verdict(result, tests[0]))
         _key_figures(result, tests[0])
+        height = 410 if study.covariance is None else 260  # the field has two more charts below
         charts = [
-            statistic_chart(getattr(result, name), study.colour, edges=edges[name], height=390)
+            statistic_chart(getattr(result, name), study.colour, edges=edges[name], height=height)
             for name in edges
         ]
         if len(study.observed) == 1:
