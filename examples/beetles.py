@@ -10,7 +10,7 @@ PARAMETERS = {
 }
 SITES = {"label": [f"Week {week}" for week in range(1, 13)], "time": range(1, 13)}
 # Made-up counts. Leave OBSERVED out to judge the model against one of its own runs.
-OBSERVED = [17, 26, 45, 71, 102, 149, 181, 203, 236, 229, 251, 244]
+OBSERVED = [10, 21, 25, 41, 71, 102, 139, 169, 210, 220, 257, 252]
 
 
 def simulate(rng: np.random.Generator, growth: float, capacity: float) -> list[int]:

@@ -1,7 +1,7 @@
 """All the checks of one Study. Y² and EF are computed at once, the rest when first asked for."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
 from typing import Any, Generic, TypeVar
@@ -24,6 +24,8 @@ from mcviz.study import Study
 from mcviz.text import count, listing
 
 MIN_RUNS = 3  # a leave-one-out variance needs two other runs
+GENEROUS = "The parameters were fitted to these same data, so the p-value is generous."
+
 Result = TypeVar("Result")
 
 
@@ -149,8 +151,8 @@ class Assessment:
     def outcomes(self) -> dict[str, tuple[float, Array]]:
         """Name to (observed, runs), for numbers that sum up a whole data set."""
         study = self._joint
-        observed = outcomes_of(study.observed[np.newaxis], {}, study)
-        observed |= {name: np.array([value]) for name, value in study.observation.outcomes.items()}
+        declared = {name: np.array([value]) for name, value in study.observation.outcomes.items()}
+        observed = outcomes_of(study.observed[np.newaxis], declared, study)
         return {
             name: (float(observed[name][0]) if name in observed else math.nan, runs)
             for name, runs in outcomes_of(study.simulated, study.outcomes, study).items()
@@ -163,8 +165,10 @@ class Assessment:
         if self.groups:
             inner = (f"{name}: {note}" for name, group in self.groups.items() for note in group.warnings)
             return (
-                "The runs are joint only within each group, so each group is judged by itself and there is "
-                "no overall p-value.",
+                (
+                    "The runs are joint only within each group, so each group is judged by itself and there "
+                    "is no overall p-value."
+                ),
                 *inner,
             )
         notes = []
@@ -190,7 +194,7 @@ class Assessment:
         observation, origin = self.study.observation, self.study.origin
         notes = [f"{observation.description}."] if observation.source == "simulated" else []
         if origin and origin.fitted_to_data:
-            notes.append("The parameters were fitted to these same data, so the p-value is generous.")
+            notes.append(GENEROUS)
         return (*notes, *self.warnings, *self.remarks)
 
     @property
@@ -218,17 +222,18 @@ class Assessment:
         return replace(blank, name="Y²", observed=y2), replace(blank, name="EF", observed=ef, tail="lower")
 
 
-def outcomes_of(values: Array, declared: Any, study: Study) -> dict[str, Array]:
-    """A model's own outcomes, then summaries that any runs have."""
+def outcomes_of(values: Array, declared: Mapping[str, Array], study: Study) -> dict[str, Array]:
+    """A model's own outcomes; for one that declares none, the mean and maximum over the sites."""
+    if declared:
+        return dict(declared)
     if values.shape[1] == 1:
-        return {**declared, study.labels[0]: values[:, 0].astype(float)}
-    noun, general = study.terms.sites, ("Mean", "Maximum")
+        return {study.labels[0]: values[:, 0].astype(float)}
+    terms = study.terms
     return {
-        **declared,
-        **{
-            f"{name} over all {noun}": summaries.summarise(values, summaries.SUMMARIES[name])
-            for name in general
-        },
+        f"{terms.value}, {name.lower()} of {terms.sites}": summaries.summarise(
+            values, summaries.SUMMARIES[name]
+        )
+        for name in ("Mean", "Maximum")
     }
 
 

@@ -173,11 +173,11 @@ def _without_gaps(study: Study) -> Study:
     gaps = ~np.isfinite(study.simulated)
     if not gaps.any():
         return study
-    study = _without_sites(study, gaps.all(axis=0), "no simulated values")
+    study = _without_sites(study, np.all(gaps, axis=0), "no simulated values")
     gaps = ~np.isfinite(study.simulated)
-    study = _without_runs(study, gaps.all(axis=1), "no values")
+    study = _without_runs(study, np.all(gaps, axis=1), "no values")
     gaps = ~np.isfinite(study.simulated)
-    sites, runs = gaps.any(axis=0), gaps.any(axis=1)
+    sites, runs = np.any(gaps, axis=0), np.any(gaps, axis=1)
     if sites.all() and runs.all():
         raise InputError(
             f"Every run and every {study.terms.site} has a gap, so nothing complete is left to compare. "

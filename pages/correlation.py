@@ -11,7 +11,8 @@ result = results.result(workspace)
 study = result.study
 if result.correlogram is None:
     show.needs(
-        "Add coordinates or times for at least three sites to see this: a site table with x and y, lon and lat, or time."
+        "Add coordinates or times for at least three sites to see this: a site table with x and y, lon and "
+        "lat, or time."
     )
 
 with controls.row():

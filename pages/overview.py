@@ -19,7 +19,9 @@ if result:
     study = result.study
     show.warnings(result.warnings)
     if study.covariance is not None and study.coordinates:
-        show.charts([covariance_chart(study), *([inflation_chart(workspace.setup)] if workspace.setup else [])])
+        show.charts(
+            [covariance_chart(study), *([inflation_chart(workspace.setup)] if workspace.setup else [])]
+        )
     with st.container(horizontal=True, vertical_alignment="center"):
         navigation.link("sites", "Where does it go wrong?")
         if study.origin and study.origin.fitted_to_data:
@@ -28,7 +30,7 @@ if result:
             )
         st.space("stretch")
         source_bar.bundled_offers(workspace, "overview")
-    
+
     show.notes(result.remarks)
     results.result_code(
         workspace,

@@ -33,9 +33,9 @@ current = results.setup(workspace)
 family = {model.name: model for model in relatives(current.model)}
 titles = {name: model.title for name, model in family.items()}
 setups = {
-    name: current
-    if name == current.model.name
-    else current.for_model(model, workspace.settings.values(model))
+    name: (
+        current if name == current.model.name else current.for_model(model, workspace.settings.values(model))
+    )
     for name, model in family.items()
 }
 
@@ -123,6 +123,9 @@ else:
         show.chart(figures.power_curve_chart(curve, moved, centre))
     code += [
         "from mcviz.experiments.power import power_curve",
-        f"print(power_curve(true, setup, setup.model.parameter({moved.name!r}), {grid}, data_sets={data_sets}, runs={runs}))",
+        (
+            f"print(power_curve(true, setup, setup.model.parameter({moved.name!r}), {grid}, "
+            f"data_sets={data_sets}, runs={runs}))"
+        ),
     ]
 results.setup_code(tested, *code)

@@ -11,11 +11,17 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('.st-key-source-bar')
     && !document.querySelector('[data-testid="stProgress"], [data-testid="stSkeleton"], [data-stale="true"]')
-    && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].every(c => c.querySelector('.main-svg'))"""
+    && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+        .every(c => c.querySelector('.main-svg'))"""
 
 
 def free_port():
@@ -32,7 +38,10 @@ def dashboard(*arguments, env=None, command=None, cwd=None):
     server = subprocess.Popen(words, env={**os.environ, **(env or {})}, cwd=cwd, stdout=subprocess.DEVNULL)
     address = f"http://127.0.0.1:{port}"
     try:
-        direct, deadline = urllib.request.build_opener(urllib.request.ProxyHandler({})), time.monotonic() + 60
+        direct, deadline = (
+            urllib.request.build_opener(urllib.request.ProxyHandler({})),
+            time.monotonic() + 60,
+        )
         while True:
             try:
                 direct.open(f"{address}/_stcore/health", timeout=1).close()

@@ -57,7 +57,7 @@ def mean_p_by_size(
 
 
 def normality_p_values(size: int, *, shift: float = 0.0, trials: int = 2000, seed: int = 1) -> pd.DataFrame:
-    """KS p-values for normal samples: against N(0, 1), and against a fitted normal with and without refits."""
+    """KS p-values for normal samples: against N(0, 1), and a fitted normal with and without refits."""
     family, rng = FAMILIES["normal"], np.random.default_rng(seed)
     samples, null = rng.normal(shift, 1, (trials, size)), rng.standard_normal((4 * _NULL_SAMPLES, size))
     standard = {"mean": 0.0, "sd": 1.0}

@@ -55,7 +55,7 @@ class Moments:
         """Batches of runs, each run against the other N − 1, updated from the totals."""
         runs, varies = self.runs, self.squares > 0
         squares = np.where(varies, self.squares, 1.0)  # a constant site then scores 0 with no special case
-        for rows in batches(*self.simulated.shape, values):
+        for rows in batches(runs, len(self.mean), values):
             block = self.simulated[rows].astype(float, copy=False)
             deviation = block - self.mean
             deviation *= runs / (runs - 1)

@@ -48,6 +48,8 @@ def quantile_residuals(ranks: PooledRanks, *, seed: int = 1, level: float = LEVE
         beyond = (ties == 0) & ((below == 0) | (below == runs))
         if rows.start == 0:
             observed, observed_beyond = residuals[0].copy(), beyond[0]
+        # A run equal to the observation must tie with it, or the draws alone could raise an alarm.
+        residuals[(below == ranks.below[0]).all(axis=1)] = observed
         outliers[rows] = beyond.sum(axis=1)
         ecdf[rows] = _shares_up_to(residuals, 40)[:, :-1]
         covered[rows] = _shares_up_to(2 * np.abs(residuals - 0.5), 20)[

@@ -13,7 +13,9 @@ from mcviz.version import __version__
 def build_parser() -> Parser:
     parser = Parser(
         prog="mcviz",
-        description="Could these data have come from this stochastic model? With no command, opens the dashboard.",
+        description=(
+            "Could these data have come from this stochastic model? With no command, opens the dashboard."
+        ),
     )
     parser.add_argument("--version", action="version", version=f"mcviz {__version__}")
     dashboard.register(parser)

@@ -26,7 +26,9 @@ def _geography(*, real: bool) -> Geography:
     rivers = {}
     for river, pairs in bundled.borders().query("river != ''").groupby("river"):
         facing = zip(pairs["town_a"], pairs["town_b"], strict=True) if real else _facing_cells(pairs)
-        shared = [shapely.intersection(cells[a].boundary, cells[b].boundary, grid_size=1e-6) for a, b in facing]
+        shared = [
+            shapely.intersection(cells[a].boundary, cells[b].boundary, grid_size=1e-6) for a, b in facing
+        ]
         paths = shapely.get_parts(shapely.line_merge(shapely.union_all(shared)).simplify(_TOLERANCE))
         rivers[f"{river} River"] = [np.round(path.coords, 4).tolist() for path in paths]
     start = bundled.towns().set_index("town").loc[INDEX_TOWN]

@@ -70,8 +70,12 @@ def fit(
     else:
         position = objective.minimise()
     # Four figures are more than the runs can tell, and make values that people can copy.
-    rounded = {p.name: np.clip(float(f"{v:.4g}") if p.log else round(v, 4 - int(np.log10(p.high - p.low))), p.low, p.high)
-               for p, v in zip(parameters, values_at(parameters, position).values(), strict=True)}  # fmt: skip
+    rounded = {
+        p.name: np.clip(
+            float(f"{v:.4g}") if p.log else round(v, 4 - int(np.log10(p.high - p.low))), p.low, p.high
+        )
+        for p, v in zip(parameters, values_at(parameters, position).values(), strict=True)
+    }
     fitted = replace(setup.at(rounded), fitted=True)
     deviance = model.deviance(observed[np.newaxis], fitted.values) if estimates else None
     if deviance is not None:
@@ -126,7 +130,12 @@ class _Objective:
             )
         best = min([best, descent.x], key=self)
         simplex = np.vstack([best, best + np.diag(self._inward(best))])
-        options = {"initial_simplex": simplex, "maxfev": 14 * size, "xatol": 1e-3, "fatol": 1e-4 * self(best)}
+        options = {
+            "initial_simplex": simplex,
+            "maxfev": 14 * size,
+            "xatol": 1e-3,
+            "fatol": 1e-4 * self(best),
+        }
         return minimize(self, best, method="Nelder-Mead", bounds=[(0, 1)] * size, options=options).x
 
     def _inward(self, position: Array) -> Array:

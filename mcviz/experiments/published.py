@@ -117,7 +117,8 @@ def measles_immunity(runs: int = 500, seed: int = 1) -> pd.DataFrame:
             )
         )
     return pd.DataFrame(
-        rows, columns=["Immunity", "Cases, paper", "Cases, now", "Outbreaks, paper (%)", "Outbreaks, now (%)"]
+        rows,
+        columns=["Immunity", "Cases, paper", "Cases, now", "Outbreaks, paper (%)", "Outbreaks, now (%)"],
     )
 
 
@@ -133,14 +134,38 @@ def lecture_notes() -> pd.DataFrame:
     tails = intuition.curse_of_dimensionality(20)["in tails"].to_numpy()[[0, 4, 9, 19]]
     impostor = intuition.mean_p_by_size(np.array([10, 100, 300, 1000]))
     rows = [
-        ("Counts 31, 17, 5, 47 against 0.30, 0.10, 0.12, 0.48", "X² 9.04, p 0.0288", f"X² {table.observed:.2f}, p {table.p_chi2:.4f}"),
-        ("Horse kicks as Poisson, by minimum χ²", "λ 9.37, p 0.095", f"λ {kicks.parameters['lambda']:.2f}, p {kicks.test.p_chi2:.3f}"),
+        (
+            "Counts 31, 17, 5, 47 against 0.30, 0.10, 0.12, 0.48",
+            "X² 9.04, p 0.0288",
+            f"X² {table.observed:.2f}, p {table.p_chi2:.4f}",
+        ),
+        (
+            "Horse kicks as Poisson, by minimum χ²",
+            "λ 9.37, p 0.095",
+            f"λ {kicks.parameters['lambda']:.2f}, p {kicks.test.p_chi2:.3f}",
+        ),
         ("A streak of 6 or more in 100 coin flips", "about 0.8", f"{intuition.chance_of_run(6, 100):.3f}"),
-        ("Normal mass beyond the 1% contour in 1, 5, 10, 20 dimensions", "0.0024, 0.1010, 0.5123, 0.9803", ", ".join(f"{t:.4f}" for t in tails)),
-        ("Mean p of a log-normal fitted as a power law; n = 10, 100, 300, 1,000", "falls from 0.5 to 0", ", ".join(number(p, 2) for p in impostor["log-normal"])),
-        ("Mean p of a true power law, at the same sizes", "0.5", ", ".join(f"{p:.2f}" for p in impostor["power law"])),
-        ("Moby Dick's word counts as a discrete power law", "xmin 7, α 1.95, 2,958 in the tail", power_law_summary(bundled.moby_dick())),
-    ]  # fmt: skip
+        (
+            "Normal mass beyond the 1% contour in 1, 5, 10, 20 dimensions",
+            "0.0024, 0.1010, 0.5123, 0.9803",
+            ", ".join(f"{t:.4f}" for t in tails),
+        ),
+        (
+            "Mean p of a log-normal fitted as a power law; n = 10, 100, 300, 1,000",
+            "falls from 0.5 to 0",
+            ", ".join(number(p, 2) for p in impostor["log-normal"]),
+        ),
+        (
+            "Mean p of a true power law, at the same sizes",
+            "0.5",
+            ", ".join(f"{p:.2f}" for p in impostor["power law"]),
+        ),
+        (
+            "Moby Dick's word counts as a discrete power law",
+            "xmin 7, α 1.95, 2,958 in the tail",
+            power_law_summary(bundled.moby_dick()),
+        ),
+    ]
     return pd.DataFrame(rows, columns=["Case", "Published", "Computed now"])
 
 
@@ -149,4 +174,7 @@ def power_law_summary(sample: Array) -> str:
     from mcviz.checks.distributions.fitting import fit_law
 
     law = fit_law(sample, find_family(POWER_LAW, sample))
-    return f"xmin {number(law.parameters['xmin'])}, α {law.parameters['alpha']:.3f}, {len(law.values):,} in the tail"
+    return (
+        f"xmin {number(law.parameters['xmin'])}, α {law.parameters['alpha']:.3f}, {len(law.values):,} in the "
+        "tail"
+    )

@@ -69,9 +69,9 @@ class FitReport:
             notes.append("Least squares was used, because the expected values are not all positive.")
         if self.table_error > 0.15:
             notes.append(
-                f"The refits use interpolated means that miss direct simulation by {percent(self.table_error)} "
-                "of a standard deviation, so the refit p and the intervals are rough. Narrow the ranges or "
-                "fit fewer parameters."
+                "The refits use interpolated means that miss direct simulation by "
+                f"{percent(self.table_error)} of a standard deviation, so the refit p and the intervals are "
+                "rough. Narrow the ranges or fit fewer parameters."
             )
         return tuple(notes)
 

@@ -52,14 +52,15 @@ def convergence_charts(found: Convergence, what: str, colour: str) -> tuple[Char
             f"The estimate is now {number(found.final.value)} ({span(found.final.low, found.final.high)})",
             estimate,
             table,
-            "The line is the estimate from the first 5, 10, 15 runs and so on. The band is its 95% confidence interval: the "
-            "doubt that comes from having only so many runs.",
+            "The line is the estimate from the first 5, 10, 15 runs and so on. The band is its 95% "
+            "confidence interval: the doubt that comes from having only so many runs.",
         ),
         Chart(
             "width-by-runs",
             f"The interval's width is now {number(found.width[-1], 2)}",
             width,
             table,
-            "There are enough runs once the width stays under your target. Halving the width takes four times the runs.",
+            "There are enough runs once the width stays under your target. Halving the width takes four "
+            "times the runs.",
         ),
     )

@@ -8,6 +8,7 @@ from mcviz.checks.correlogram import Correlogram
 from mcviz.figures import marks
 from mcviz.figures.theme import ALERT, OBSERVED, Chart, new_figure
 from mcviz.geometry import distances
+from mcviz.models.base import numeric
 from mcviz.models.setup import Setup
 from mcviz.study import Study
 from mcviz.text import number, p_equals
@@ -47,10 +48,11 @@ def correlogram_chart(study: Study, found: Correlogram, height: int = 480) -> Ch
         {"distance": x, "pairs": found.pairs, "observed": found.observed, **vars(found.boxes)}
     )
     reading = (
-        f"A residual is how far one {terms.site} misses the model's average. Each square shows how alike the {kind} of "
-        f"{terms.sites} that far apart are: above 0, they miss together. The boxes show the same for the model's runs. "
-        "The shaded envelope holds 95% of the runs' whole curves, so leaving it anywhere counts against the model. "
-        "Correlation itself is no fault, but it is why the textbook χ² test fails."
+        f"A residual is how far one {terms.site} misses the model's average. Each square shows how alike the "
+        f"{kind} of {terms.sites} that far apart are: above 0, they miss together. The boxes show the same "
+        "for the model's runs. The shaded envelope holds 95% of the runs' whole curves, so leaving it "
+        "anywhere counts against the model. Correlation itself is no fault, but it is why the textbook χ² "
+        "test fails."
     )
     if found.sites < len(study.observed):
         reading += f" This uses {found.sites:,} of the {len(study.observed):,} {terms.sites}."
@@ -91,32 +93,34 @@ def covariance_chart(study: Study) -> Chart:
         f"Nearest neighbours have a covariance of {number(table['covariance'].iloc[1], 2)}",
         figure,
         table,
-        "How strongly two points move together, by the distance between them, at the distances that the grid has. "
-        "1 is in lockstep and 0 is independent.",
+        "How strongly two points move together, by the distance between them, at the distances that the grid "
+        "has. 1 is in lockstep and 0 is independent.",
     )
 
 
 def inflation_chart(setup: Setup) -> Chart:
     """How the exact variance of Y² moves with the model's first parameter."""
-    parameter, independent = (
-        setup.model.numeric_parameters(setup.values)[0],
-        2 * len(setup.observation.values),
-    )
-    now = float(setup.values[parameter.name])  # type: ignore[arg-type]
+    parameter = setup.model.numeric_parameters(setup.values)[0]
+    now, independent = numeric(setup.values, parameter.name), 2 * len(setup.observation.values)
     grid = np.append(parameter.from_unit(np.linspace(0, 1, 40)), now)
-    variance = np.array(
-        [y2_variance(setup.model.covariance({**setup.values, parameter.name: value})) for value in grid]
-    )  # type: ignore[arg-type]
-    figure = new_figure(parameter.title_with_unit, "Inflation", height=230,
-                        x={"type": "log", "dtick": 1}, y={"type": "log", "dtick": 1})  # fmt: skip
+    covariances = (setup.model.covariance({**setup.values, parameter.name: value}) for value in grid)
+    variance = np.array([y2_variance(covariance) for covariance in covariances if covariance is not None])
+    figure = new_figure(
+        parameter.title_with_unit,
+        "Inflation",
+        height=230,
+        x={"type": "log", "dtick": 1},
+        y={"type": "log", "dtick": 1},
+    )
     marks.line(figure, grid[:-1], variance[:-1] / independent, None, setup.model.colour, width=3)
     marks.rule(figure, y=1, label="Textbook χ²", colour=ALERT)
     marks.points(figure, [now], [variance[-1] / independent], None, size=14)
     return Chart(
         "variance-inflation",
-        f"Y² has a variance of {number(variance[-1], 4)}, {number(variance[-1] / independent, 2)} times the textbook's {independent}",
+        f"Y² has a variance of {number(variance[-1], 4)}, {number(variance[-1] / independent, 2)} times the "
+        f"textbook's {independent}",
         figure,
         pd.DataFrame({parameter.name: grid, "variance": variance, "inflation": variance / independent}),
-        "Correlated points carry less information than independent ones, so Y² swings more widely than the χ² "
-        "distribution says. A test that ignores this rejects true models too often.",
+        "Correlated points carry less information than independent ones, so Y² swings more widely than the "
+        "χ² distribution says. A test that ignores this rejects true models too often.",
     )

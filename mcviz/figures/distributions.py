@@ -38,7 +38,11 @@ def density_chart(law: FittedLaw, label: str) -> Chart:
     edges = bin_edges(values)
     coarser = max(1, round(len(edges) / np.clip(2 * size**0.45, 6, 44)))
     edges = edges[0] + coarser * (edges[1] - edges[0]) * np.arange(-(-(len(edges) - 1) // coarser) + 1)
-    counts, width, centres = np.histogram(values, edges)[0], edges[1] - edges[0], (edges[:-1] + edges[1:]) / 2
+    counts, width, centres = (
+        np.histogram(values, edges)[0],
+        edges[1] - edges[0],
+        (edges[:-1] + edges[1:]) / 2,
+    )
     expected = size * np.diff(law.family.cdf(edges, law.parameters))
     figure = new_figure(
         label, "Values in the bin", height=330, y={"range": [0, 1.15 * max(counts.max(), expected.max())]}
@@ -60,11 +64,12 @@ def density_chart(law: FittedLaw, label: str) -> Chart:
     worst, beyond = int(np.abs(counts - expected).argmax()), size - int(counts.sum())
     return Chart(
         "density",
-        f"The biggest miss is near {number(centres[worst])}: {counts[worst]:,} seen, {number(expected[worst], 2)} expected",
+        f"The biggest miss is near {number(centres[worst])}: {counts[worst]:,} seen, "
+        f"{number(expected[worst], 2)} expected",
         figure,
         pd.DataFrame({"from": edges[:-1], "to": edges[1:], "sample": counts, "expected": expected}),
-        "The bars count the sample and the line is what the distribution expects. A histogram shows the middle well and the tails badly."
-        + (f" Off the axis: {count(beyond, 'value')}." if beyond else ""),
+        "The bars count the sample and the line is what the distribution expects. A histogram shows the "
+        "middle well and the tails badly." + (f" Off the axis: {count(beyond, 'value')}." if beyond else ""),
     )
 
 
@@ -112,8 +117,8 @@ def ecdf_chart(law: FittedLaw, label: str) -> Chart:
         f"The largest gap is {number(gaps.max(), 2)}, at {number(values[worst])}",
         figure,
         table,
-        "The dark steps count up the sample from its smallest value (its ECDF). The largest vertical gap to the distribution "
-        "is the Kolmogorov–Smirnov statistic.",
+        "The dark steps count up the sample from its smallest value (its ECDF). The largest vertical gap to "
+        "the distribution is the Kolmogorov–Smirnov statistic.",
     )
 
 
@@ -133,8 +138,9 @@ def qq_chart(found: Goodness, label: str) -> Chart:
         f"The sorted sample {'leaves' if band.outside.any() else 'stays inside'} the envelope",
         figure,
         pd.DataFrame({"theory": theory, "sample": band.observed, "lower": band.lower, "upper": band.upper}),
-        "A QQ plot: the sorted sample against where the distribution would put each value. 95% of simulated samples stay "
-        "inside the envelope from end to end. Bends at the ends show tails that are too heavy or too light.",
+        "A QQ plot: the sorted sample against where the distribution would put each value. 95% of simulated "
+        "samples stay inside the envelope from end to end. Bends at the ends show tails that are too heavy "
+        "or too light.",
     )
 
 
@@ -148,8 +154,13 @@ def tail_chart(law: FittedLaw, label: str) -> Chart:
         * law.family.law(law.parameters).sf(np.nextafter(x, 0) if law.family.discrete else x)
     )
     theory = np.where(x >= law.values[0], theory, np.nan)
-    figure = new_figure(label, "Share at or above", height=330, x={"type": "log", **({"dtick": 1} if x[-1] > 100 * x[0] else {})},
-                        y={"type": "log", "dtick": 1, "range": [np.log10(0.2 / size), 0.1]})  # fmt: skip
+    figure = new_figure(
+        label,
+        "Share at or above",
+        height=330,
+        x={"type": "log", **({"dtick": 1} if x[-1] > 100 * x[0] else {})},
+        y={"type": "log", "dtick": 1, "range": [np.log10(0.2 / size), 0.1]},
+    )
     marks.points(figure, x, share, "Sample", size=5)
     marks.line(figure, x, theory, law.family.title, LAW, width=3)
     if law.family.is_power_law:
@@ -161,14 +172,17 @@ def tail_chart(law: FittedLaw, label: str) -> Chart:
         + " or fewer" * bool(chance < 0.001),
         figure,
         pd.DataFrame({"value": x, "sample": share, "theory": theory}),
-        "Both axes are logarithmic, which magnifies the rare large values. A power law is a straight line here, but many other "
-        "distributions look straight too.",
+        "Both axes are logarithmic, which magnifies the rare large values. A power law is a straight line "
+        "here, but many other distributions look straight too.",
     )
 
 
 def null_chart(test: MonteCarloTest) -> Chart:
     title = f"{capital(share_of_runs(test, 'samples'))} fit as badly ({p_equals(test.p)})"
-    reading = "Samples of the same size were drawn from the fitted distribution, and each was fitted and scored as yours was."
+    reading = (
+        "Samples of the same size were drawn from the fitted distribution, and each was fitted and scored as "
+        "yours was."
+    )
     return marker_chart(
         "null", title, test, LAW, f"{test.name} statistic", reading, noun="Samples", height=330
     )
@@ -187,7 +201,8 @@ def bins_chart(found: ChiSquare, labels: list[str]) -> Chart:
         pd.DataFrame(
             {"bin": labels, "observed": found.observed, "expected": found.expected, "contribution": parts}
         ),
-        "χ² adds up each bin's squared miss, divided by its expected count. Bins that expect very few values are merged with a neighbour.",
+        "χ² adds up each bin's squared miss, divided by its expected count. Bins that expect very few values "
+        "are merged with a neighbour.",
     )
 
 
@@ -201,6 +216,6 @@ def chi_square_profile(found: ChiSquare, name: str) -> Chart:
         f"χ² is least at {name} = {number(found.parameters[name], 4)}",
         figure,
         pd.DataFrame({name: values, "chi_square": profile}),
-        "The χ² test needs the parameter that makes χ² smallest, which is not quite the maximum-likelihood one. Each parameter "
-        "estimated this way costs one degree of freedom.",
+        "The χ² test needs the parameter that makes χ² smallest, which is not quite the maximum-likelihood "
+        "one. Each parameter estimated this way costs one degree of freedom.",
     )

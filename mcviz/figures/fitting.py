@@ -22,9 +22,13 @@ def profile_chart(report: FitReport, fitted: FittedParameter) -> Chart:
     low, high = fitted.interval
     near = profile[(values >= low) & (values <= high)]
     rise = float(np.clip(2 * (near.max(initial=lowest) - lowest), 0.03 * abs(lowest), abs(lowest))) or 1.0
-    figure = new_figure(parameter.title_with_unit, report.fit.criterion_name, height=290,
-                        x={"type": "log", "dtick": 1} if parameter.log else {},
-                        y={"range": [lowest - 0.08 * rise, lowest + rise]})  # fmt: skip
+    figure = new_figure(
+        parameter.title_with_unit,
+        report.fit.criterion_name,
+        height=290,
+        x={"type": "log", "dtick": 1} if parameter.log else {},
+        y={"range": [lowest - 0.08 * rise, lowest + rise]},
+    )
     figure.add_vrect(x0=low, x1=high, fillcolor=tint(colour, 0.2), line_width=0)
     marks.line(figure, values, np.minimum(profile, lowest + 5 * rise), None, colour, width=3)
     marks.points(figure, [max(fitted.value, values[0])], [report.fit.value], None, size=11)
@@ -33,9 +37,9 @@ def profile_chart(report: FitReport, fitted: FittedParameter) -> Chart:
         f"{shorten(parameter.title, 30)} = {number(fitted.value)} ({span(low, high, 2)})",
         figure,
         pd.DataFrame({parameter.name: values, "criterion": profile}),
-        "The line is the best fit that can be had at each value, with the other parameters free to adjust; lower is better. "
-        "A flat line means that the data say little. The dot is the fit. The shading is the 95% interval, from refitting "
-        "data sets simulated at the fit.",
+        "The line is the best fit that can be had at each value, with the other parameters free to adjust; "
+        "lower is better. A flat line means that the data say little. The dot is the fit. The shading is "
+        "the 95% interval, from refitting data sets simulated at the fit.",
     )
 
 
@@ -66,8 +70,8 @@ def refit_chart(report: FitReport) -> Chart:
         f"Refitting each simulated data set moves p from {p_value(fixed.p)} to {p_value(refit.p)}",
         figure,
         table.assign(without_refitting=np.histogram(fixed.null, [-np.inf, *edges, np.inf])[0]),
-        "The bars are Y² for data sets simulated from the fitted model, each refitted just as the real data were. The outline "
-        "is the same data sets without refitting. The thick line is the observed Y².",
+        "The bars are Y² for data sets simulated from the fitted model, each refitted just as the real data "
+        "were. The outline is the same data sets without refitting. The thick line is the observed Y².",
     )
 
 
@@ -75,12 +79,14 @@ def nested_chart(comparison: NestedComparison) -> Chart:
     test, simple = comparison.test, comparison.simple.setup.model
     return marker_chart(
         "nested-test",
-        f"{capital(share_of_runs(test, 'data sets'))} from the {simple.title.lower()} improve as much ({p_equals(test.p)})",
+        f"{capital(share_of_runs(test, 'data sets'))} from the {simple.title.lower()} improve as much "
+        f"({p_equals(test.p)})",
         test,
         simple.colour,
         f"{test.name} from the extra parameter",
-        "A model with one more parameter always fits a little better. This shows how much better by luck alone: both models "
-        "were fitted to data sets simulated from the simpler one. An improvement against the larger model's claim counts as 0.",
+        "A model with one more parameter always fits a little better. This shows how much better by luck "
+        "alone: both models were fitted to data sets simulated from the simpler one. An improvement against "
+        "the larger model's claim counts as 0.",
         noun="Replicates",
         height=420,
     )
@@ -118,9 +124,10 @@ def better_where_chart(board: Scoreboard, first: str, second: str) -> Chart:
         marks.rule(figure, y=0, colour=OBSERVED, dash="solid", width=1)
     return Chart(
         "better-where",
-        f"{names[0]} does better at {(gap < 0).sum():,} {study.terms.sites}, and {names[1]} at {(gap > 0).sum():,}",
+        f"{names[0]} does better at {(gap < 0).sum():,} {study.terms.sites}, and {names[1]} at "
+        f"{(gap > 0).sum():,}",
         figure,
         board.site_crps.rename_axis("site").reset_index(allow_duplicates=True),
-        "CRPS is the typical miss of a whole set of runs, in the data's units. It rewards being close, and being honest about "
-        "uncertainty. Each site has the colour of the study that scores better there.",
+        "CRPS is the typical miss of a whole set of runs, in the data's units. It rewards being close, and "
+        "being honest about uncertainty. Each site has the colour of the study that scores better there.",
     )

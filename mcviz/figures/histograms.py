@@ -23,11 +23,17 @@ _STATISTICS = {
     "X²": ("Pearson's X²", "Pearson's X² adds up each site's squared miss, divided by its expected value."),
     "U": (
         "Feldman's U",
-        "Feldman's U is like Y², but allows for sites moving together, so it notices data that are too rough or too smooth.",
+        (
+            "Feldman's U is like Y², but allows for sites moving together, so it notices data that are too "
+            "rough or too smooth."
+        ),
     ),
     "EF": (
         "EF: share of the pattern explained (1 is perfect)",
-        "Modelling efficiency, EF, is 1 when the model's average matches the data and 0 when it does no better than a flat line.",
+        (
+            "Modelling efficiency, EF, is 1 when the model's average matches the data and 0 when it does no "
+            "better than a flat line."
+        ),
     ),
 }
 
@@ -94,9 +100,15 @@ def null_histogram(
         if beyond.any():
             text = arrow.format(f"{count(int(beyond.sum()), noun.lower()[:-1])} off the axis")
             figure.add_annotation(
-                text=safe(text), x=int(side == "right"), xref="paper", xanchor=side, y=0.45, yref="paper", showarrow=False,
+                text=safe(text),
+                x=int(side == "right"),
+                xref="paper",
+                xanchor=side,
+                y=0.45,
+                yref="paper",
+                showarrow=False,
                 font={"size": 13, "color": OBSERVED},
-            )  # fmt: skip
+            )
     outer = [-np.inf, *edges, np.inf]
     table = pd.DataFrame(
         {"from": outer[:-1], "to": outer[1:], noun.lower(): np.histogram(test.null, outer)[0]}
@@ -127,7 +139,16 @@ def _add_chi2(figure: go.Figure, test: MonteCarloTest, edges: Array, top: float)
     # A curve far taller than the bars would flatten them; its width is what matters.
     shrink = min(1.0, 0.88 * top / max(float(runs.max()), 1e-300)) if runs.max() > 1.3 * top else 1.0
     name = "Textbook χ² curve" + " (height reduced)" * (shrink < 1)
-    marks.line(figure, x, np.where(runs > 1e-3 * runs.max(), shrink * runs, np.nan), name, ALERT, width=2, dash="dash", hoverinfo="skip")
+    marks.line(
+        figure,
+        x,
+        np.where(runs > 1e-3 * runs.max(), shrink * runs, np.nan),
+        name,
+        ALERT,
+        width=2,
+        dash="dash",
+        hoverinfo="skip",
+    )
     return max(top, 1.14 * shrink * float(runs.max()))
 
 
@@ -171,7 +192,7 @@ def marker_chart(
     """For any other number with a null distribution."""
     figure, table = null_histogram(test, colour, x_title, noun=noun, height=height)
     how = (
-        f"The bars count the {noun.lower()} by value, and the thick line is the observed one. The solid bars are "
-        "at least as far out as it is. The fewer of them, the more surprising the observation."
+        f"The bars count the {noun.lower()} by value, and the thick line is the observed one. The solid bars "
+        "are at least as far out as it is. The fewer of them, the more surprising the observation."
     )
     return Chart(name, title, figure, table, f"{reading} {how}".strip())

@@ -34,9 +34,14 @@ def mean_p_chart(table: pd.DataFrame) -> Chart:
         if len(caught)
         else "The impostor passes at every size shown"
     )
-    return Chart("mean-p", title, figure, table,
-                 "Both kinds of sample are fitted as a power law and tested. A true model averages p = 0.5 at any size. A wrong one "
-                 "passes too, until the sample is large enough: a high p-value is not proof.")  # fmt: skip
+    return Chart(
+        "mean-p",
+        title,
+        figure,
+        table,
+        "Both kinds of sample are fitted as a power law and tested. A true model averages p = 0.5 at any "
+        "size. A wrong one passes too, until the sample is large enough: a high p-value is not proof.",
+    )
 
 
 def streak_chart(found: CoinFlips) -> Chart:
@@ -59,9 +64,15 @@ def streak_chart(found: CoinFlips) -> Chart:
         width=3,
         side=side,
     )
-    return Chart("streaks", f"A fair coin gives a streak of 6 or more {percent(1 - found.chances[:5].sum())} of the time in {found.flips} flips",
-                 figure, pd.DataFrame({"longest": lengths, "chance": chances}),
-                 "The bars are exact chances for a fair coin. People who make up flips avoid long streaks, because they do not look random.")  # fmt: skip
+    return Chart(
+        "streaks",
+        f"A fair coin gives a streak of 6 or more {percent(1 - found.chances[:5].sum())} of the time in "
+        f"{found.flips} flips",
+        figure,
+        pd.DataFrame({"longest": lengths, "chance": chances}),
+        "The bars are exact chances for a fair coin. People who make up flips avoid long streaks, because "
+        "they do not look random.",
+    )
 
 
 def scatter_chart(name: str, title: str, scatter: Array) -> Chart:
@@ -76,8 +87,14 @@ def scatter_chart(name: str, title: str, scatter: Array) -> Chart:
     }
     figure = new_figure("", "", height=440, x=frame, y={**frame, "scaleanchor": "x"})
     marks.points(figure, scatter[:, 0], scatter[:, 1], None, size=7, hoverinfo="skip")
-    return Chart(name, title, figure, pd.DataFrame(scatter, columns=["x", "y"]),
-                 "In one square every point was placed independently and uniformly. In the other, points avoid each other.")  # fmt: skip
+    return Chart(
+        name,
+        title,
+        figure,
+        pd.DataFrame(scatter, columns=["x", "y"]),
+        "In one square every point was placed independently and uniformly. In the other, points avoid each "
+        "other.",
+    )
 
 
 def distance_chart(distances: Array, dimensions: int) -> Chart:
@@ -85,22 +102,51 @@ def distance_chart(distances: Array, dimensions: int) -> Chart:
     figure = new_figure("Distance between the two points", "Pairs", height=440)
     marks.bars(figure, (edges[:-1] + edges[1:]) / 2, counts, None, tint(SERIES[0], 0.7))
     marks.rule(figure, y=len(distances) / 60, label="If distance were uniform")
-    return Chart("distances", f"The distance is not uniform: it averages {number(distances.mean())}, of a possible {number(edges[-1])}",
-                 figure, pd.DataFrame({"from": edges[:-1], "to": edges[1:], "pairs": counts}),
-                 "Both points are uniform in a unit square or cube, yet their distance is not. With more dimensions, nearly all pairs "
-                 "are about equally far apart.")  # fmt: skip
+    return Chart(
+        "distances",
+        f"The distance is not uniform: it averages {number(distances.mean())}, of a possible "
+        f"{number(edges[-1])}",
+        figure,
+        pd.DataFrame({"from": edges[:-1], "to": edges[1:], "pairs": counts}),
+        "Both points are uniform in a unit square or cube, yet their distance is not. With more dimensions, "
+        "nearly all pairs are about equally far apart.",
+    )
 
 
 def dimension_charts(table: pd.DataFrame) -> list[Chart]:
     last, share = table.iloc[-1], {"tickformat": ".0%", "range": [0, 1.05]}
     parts = (
-        ("in ball", "Share of the cube", share, f"The ball fills {percent(last['in ball'])} of its cube",
-         "The ball touches every face of the cube, yet in many dimensions nearly all of the cube is corners."),
-        ("in tails", "Share of normal draws", share, f"{percent(last['in tails'])} of normal draws are far out",
-         "Far out means where the density is under 1% of its peak. In many dimensions that is where almost everything is."),
-        ("sample needed", "Sample size", {"type": "log"}, f"A χ² test needs {number(last['sample needed'])} points",
-         "With the same number of bins along each axis and five points a cell, the sample must grow exponentially."),
-    )  # fmt: skip
+        (
+            "in ball",
+            "Share of the cube",
+            share,
+            f"The ball fills {percent(last['in ball'])} of its cube",
+            (
+                "The ball touches every face of the cube, yet in many dimensions nearly all of the cube is "
+                "corners."
+            ),
+        ),
+        (
+            "in tails",
+            "Share of normal draws",
+            share,
+            f"{percent(last['in tails'])} of normal draws are far out",
+            (
+                "Far out means where the density is under 1% of its peak. In many dimensions that is where "
+                "almost everything is."
+            ),
+        ),
+        (
+            "sample needed",
+            "Sample size",
+            {"type": "log"},
+            f"A χ² test needs {number(last['sample needed'])} points",
+            (
+                "With the same number of bins along each axis and five points a cell, the sample must grow "
+                "exponentially."
+            ),
+        ),
+    )
     charts = []
     for column, y_title, y, title, reading in parts:
         figure = new_figure("Dimensions", y_title, height=400, y=y)

@@ -84,9 +84,18 @@ def map_panels(
             )
         if titles:
             layout["annotations"].append(
-                {"text": f"<b>{safe(titles[index])}</b>", "x": sum(x) / 2, "y": y[1], "xref": "paper", "yref": "paper",
-                 "xanchor": "center", "yanchor": "bottom", "showarrow": False, "font": {"size": 15, "color": OBSERVED}}
-            )  # fmt: skip
+                {
+                    "text": f"<b>{safe(titles[index])}</b>",
+                    "x": sum(x) / 2,
+                    "y": y[1],
+                    "xref": "paper",
+                    "yref": "paper",
+                    "xanchor": "center",
+                    "yanchor": "bottom",
+                    "showarrow": False,
+                    "font": {"size": 15, "color": OBSERVED},
+                }
+            )
     return go.Figure([*traces, *extras], layout)
 
 
@@ -97,23 +106,33 @@ class _Shapes:
         self._count = len(labels)
         self._sites = _collection([geography.outlines.get(label) for label in labels])
         rest = sorted(geography.outlines.keys() - set(labels))
-        rings = (ring for shape in geography.outlines.values() for polygon in _polygons(shape) for ring in polygon)
+        rings = (
+            ring for shape in geography.outlines.values() for polygon in _polygons(shape) for ring in polygon
+        )
         points = np.array([point for ring in rings for point in ring])
         low, high = points.min(axis=0), points.max(axis=0)
         pad = 0.01 * (high - low)
         self.extent = {
-            name: {"range": [low[i] - pad[i], high[i] + pad[i]]} for i, name in enumerate(("lonaxis", "lataxis"))
+            name: {"range": [low[i] - pad[i], high[i] + pad[i]]}
+            for i, name in enumerate(("lonaxis", "lataxis"))
         }
         self.extras: list[dict[str, Any]] = []
         if rest:
             grey = tint(UNUSED, 0.3)
             self.extras.append(
-                {"type": "choropleth", "geojson": _collection([geography.outlines[name] for name in rest]),
-                 "locations": [str(i) for i in range(len(rest))], "z": [0] * len(rest), "showscale": False,
-                 "colorscale": [[0, grey], [1, grey]], "marker": {"line": {"width": 0.4, "color": GUIDE}},
-                 "text": [safe(name) for name in rest], "hovertemplate": "%{text}: left out<extra></extra>",
-                 "unselected": {"marker": {"opacity": 1}}}
-            )  # fmt: skip
+                {
+                    "type": "choropleth",
+                    "geojson": _collection([geography.outlines[name] for name in rest]),
+                    "locations": [str(i) for i in range(len(rest))],
+                    "z": [0] * len(rest),
+                    "showscale": False,
+                    "colorscale": [[0, grey], [1, grey]],
+                    "marker": {"line": {"width": 0.4, "color": GUIDE}},
+                    "text": [safe(name) for name in rest],
+                    "hovertemplate": "%{text}: left out<extra></extra>",
+                    "unselected": {"marker": {"opacity": 1}},
+                }
+            )
         path = [
             point for paths in geography.lines.values() for part in paths for point in (*part, (None, None))
         ]
@@ -121,14 +140,30 @@ class _Shapes:
             lon, lat = zip(*path, strict=True)
             for colour, width, name in (("#ffffff", 5, None), (RIVER, 3, "Rivers")):
                 self.extras.append(
-                    {"type": "scattergeo", "lon": lon, "lat": lat, "mode": "lines", "hoverinfo": "skip",
-                     "line": {"color": colour, "width": width}, "name": name, "showlegend": bool(name)}
-                )  # fmt: skip
+                    {
+                        "type": "scattergeo",
+                        "lon": lon,
+                        "lat": lat,
+                        "mode": "lines",
+                        "hoverinfo": "skip",
+                        "line": {"color": colour, "width": width},
+                        "name": name,
+                        "showlegend": bool(name),
+                    }
+                )
         for name, (x, y) in geography.landmarks.items():
             self.extras.append(
-                {"type": "scattergeo", "lon": [x], "lat": [y], "mode": "markers", "name": safe(name), "hoverinfo": "name",
-                 "marker": {"symbol": "star", "size": 13, "color": OBSERVED}, "unselected": {"marker": {"opacity": 1}}}
-            )  # fmt: skip
+                {
+                    "type": "scattergeo",
+                    "lon": [x],
+                    "lat": [y],
+                    "mode": "markers",
+                    "name": safe(name),
+                    "hoverinfo": "name",
+                    "marker": {"symbol": "star", "size": 13, "color": OBSERVED},
+                    "unselected": {"marker": {"opacity": 1}},
+                }
+            )
 
     def filled(self, values: Array, hover: bool) -> dict[str, Any]:
         return {
@@ -173,7 +208,9 @@ def _rings(geometry: Mapping[str, Any]) -> list[list[Any]]:
         x, y = np.asarray(ring).T
         return ring if (x[1:] @ y[:-1] > x[:-1] @ y[1:]) == clockwise else ring[::-1]
 
-    return [[wound(ring, place == 0) for place, ring in enumerate(polygon)] for polygon in _polygons(geometry)]
+    return [
+        [wound(ring, place == 0) for place, ring in enumerate(polygon)] for polygon in _polygons(geometry)
+    ]
 
 
 def _dots(study: Study, values: Array, pixels: float, hover: bool) -> dict[str, Any]:
@@ -189,7 +226,14 @@ def _dots(study: Study, values: Array, pixels: float, hover: bool) -> dict[str, 
         "line": {"width": 0.6 if len(x) < 1000 else 0, "color": GUIDE},
     }
     template = "%{text}: %{marker.color:.3~g}<extra></extra>" if hover else None
-    return {"type": "scatter", "x": x, "y": y, "mode": "markers", "marker": marker, "hovertemplate": template}
+    return {
+        "type": "scatter",
+        "x": x,
+        "y": y,
+        "mode": "markers",
+        "marker": marker,
+        "hovertemplate": template,
+    }
 
 
 def _dot_axes(study: Study, suffix: str, x: list[float], y: list[float], *, titled: bool) -> dict[str, Any]:

@@ -13,7 +13,18 @@ from mcviz.experiments.lineup import Lineup
 from mcviz.figures import marks
 from mcviz.figures.map_panels import has_map, map_panels
 from mcviz.figures.sites import site_order
-from mcviz.figures.theme import ALERT, DIVERGING, GUIDE, OBSERVED, SEQUENTIAL, UNUSED, Chart, axis, safe, tint
+from mcviz.figures.theme import (
+    ALERT,
+    DIVERGING,
+    GUIDE,
+    OBSERVED,
+    SEQUENTIAL,
+    UNUSED,
+    Chart,
+    axis,
+    safe,
+    tint,
+)
 from mcviz.study import Study
 from mcviz.text import capital, number, shorten
 
@@ -42,7 +53,10 @@ def map_chart(result: Assessment, layer: str = "Residual") -> Chart:
         reach = float(np.clip(np.ceil(np.abs(values).max()), 2, 4))
         scale = colour_scale(DIVERGING, -reach, reach, "Observed − expected, in sd")
         above, below = ("later", "earlier") if terms.arrival_unit else ("higher", "lower")
-        title = f"{(values > 0).sum():,} {terms.sites} are {above} than expected (orange), {(values < 0).sum():,} {below} (blue)"
+        title = (
+            f"{(values > 0).sum():,} {terms.sites} are {above} than expected (orange), "
+            f"{(values < 0).sum():,} {below} (blue)"
+        )
     else:
         values, both = (
             table["observed" if layer == "Observed" else "mean"].to_numpy(),
@@ -52,11 +66,14 @@ def map_chart(result: Assessment, layer: str = "Residual") -> Chart:
         title = f"{layer} values run from {number(values.min())} to {number(values.max())}"
     geography = study.observation.geography() if study.observation.geography else None
     reading = (
-        "Observed and expected share one colour scale. The residual is their difference in the model's standard "
-        "deviations: beyond ±2 is unusual, and patches of one colour show where the model goes wrong. "
+        "Observed and expected share one colour scale. The residual is their difference in the model's "
+        "standard deviations: beyond ±2 is unusual, and patches of one colour show where the model goes "
+        "wrong. "
         + (f"Grey {terms.sites} are left out of the statistics. {geography.note}" if geography else "")
     )
-    return Chart(f"map-{layer.lower()}", title, map_panels(study, [values], scale, height=480), table, reading.strip())
+    return Chart(
+        f"map-{layer.lower()}", title, map_panels(study, [values], scale, height=480), table, reading.strip()
+    )
 
 
 def spread_chart(study: Study, run: int) -> Chart:
@@ -106,11 +123,12 @@ def spread_chart(study: Study, run: int) -> Chart:
     halves = [number(float(np.median(values)), 2) for values in arrivals]
     return Chart(
         "spread",
-        f"Half the {study.terms.sites} are reached by {unit} {halves[0]} in the data, and by {unit} {halves[1]} in run {run:,}",
+        f"Half the {study.terms.sites} are reached by {unit} {halves[0]} in the data, and by {unit} "
+        f"{halves[1]} in run {run:,}",
         figure,
         pd.DataFrame({"site": study.labels, "observed": arrivals[0], f"run {run}": arrivals[1]}),
-        f"Press Play, or drag the slider. Red-orange {study.terms.sites} have just been reached. One run will never match "
-        "the data exactly, even from a true model: try several.",
+        f"Press Play, or drag the slider. Red-orange {study.terms.sites} have just been reached. One run "
+        "will never match the data exactly, even from a true model: try several.",
     )
 
 
@@ -132,15 +150,35 @@ def _add_player(figure: go.Figure, frames: list[str], start: int, unit: str) -> 
     figure.update_layout(
         margin={"b": 70},
         updatemenus=[
-            {"type": "buttons", "direction": "left", "buttons": buttons, "showactive": False, "x": 0, "xanchor": "left",
-             "y": -0.05, "yanchor": "top", "bgcolor": "#e5e9ef", "bordercolor": GUIDE, "font": {"size": 14, "color": "#111827"}}
+            {
+                "type": "buttons",
+                "direction": "left",
+                "buttons": buttons,
+                "showactive": False,
+                "x": 0,
+                "xanchor": "left",
+                "y": -0.05,
+                "yanchor": "top",
+                "bgcolor": "#e5e9ef",
+                "bordercolor": GUIDE,
+                "font": {"size": 14, "color": "#111827"},
+            }
         ],
         sliders=[
-            {"active": start, "x": 0.2, "len": 0.8, "y": 0.04, "yanchor": "top", "font": {"color": OBSERVED}, "ticklen": 3, "minorticklen": 0,
-             "currentvalue": {"prefix": f"{capital(unit)} ", "font": {"size": 16, "color": OBSERVED}},
-             "steps": [{"label": name, "method": "animate", "args": show([name], 0)} for name in frames]}
+            {
+                "active": start,
+                "x": 0.2,
+                "len": 0.8,
+                "y": 0.04,
+                "yanchor": "top",
+                "font": {"color": OBSERVED},
+                "ticklen": 3,
+                "minorticklen": 0,
+                "currentvalue": {"prefix": f"{capital(unit)} ", "font": {"size": 16, "color": OBSERVED}},
+                "steps": [{"label": name, "method": "animate", "args": show([name], 0)} for name in frames],
+            }
         ],
-    )  # fmt: skip
+    )
 
 
 def lineup_chart(study: Study, lineup: Lineup, *, revealed: bool) -> Chart:
@@ -152,7 +190,8 @@ def lineup_chart(study: Study, lineup: Lineup, *, revealed: bool) -> Chart:
     columns = 3 if len(panels) % 3 == 0 else 2 if len(panels) == 4 else 4
     height = 34 + 235 * -(-len(panels) // columns)
     if has_map(study):
-        scale = colour_scale(SEQUENTIAL, *np.quantile(panels, [0.005, 0.995]), study.terms.value)
+        low, high = np.quantile(panels, [0.005, 0.995])
+        scale = colour_scale(SEQUENTIAL, low, high, study.terms.value)
         figure = map_panels(
             study, list(panels), scale, titles=titles, columns=columns, height=height, hover=False
         )
@@ -168,8 +207,9 @@ def lineup_chart(study: Study, lineup: Lineup, *, revealed: bool) -> Chart:
         title,
         figure,
         pd.DataFrame(panels.T, columns=titles).assign(site=study.labels),
-        f"The other panels are runs of {shorten(study.name)}, with the same sites, rounding and scale. If people can pick "
-        "out the observation, the model is missing something that the eye can see. Ask only people who have not seen the data.",
+        f"The other panels are runs of {shorten(study.name)}, with the same sites, rounding and scale. If "
+        "people can pick out the observation, the model is missing something that the eye can see. Ask "
+        "only people who have not seen the data.",
     )
 
 
@@ -177,11 +217,18 @@ def _curve_panels(study: Study, panels: Array, titles: list[str], columns: int, 
     from plotly.subplots import make_subplots
 
     rows = -(-len(panels) // columns)
-    figure = make_subplots(rows, columns, shared_xaxes="all", shared_yaxes="all", subplot_titles=[f"<b>{t}</b>" for t in titles],
-                           horizontal_spacing=0.03, vertical_spacing=0.09)  # fmt: skip
+    figure = make_subplots(
+        rows,
+        columns,
+        shared_xaxes="all",
+        shared_yaxes="all",
+        subplot_titles=[f"<b>{t}</b>" for t in titles],
+        horizontal_spacing=0.03,
+        vertical_spacing=0.09,
+    )
     order, x_title = site_order(study, panels.mean(axis=0), np.zeros(panels.shape[1]))
     for index, values in enumerate(panels):
-        place = {"row": index // columns + 1, "col": index % columns + 1}
+        place: dict[str, Any] = {"row": index // columns + 1, "col": index % columns + 1}
         marks.line(
             figure,
             np.arange(1, len(order) + 1),
@@ -191,7 +238,7 @@ def _curve_panels(study: Study, panels: Array, titles: list[str], columns: int, 
             width=2,
             hoverinfo="skip",
             **place,
-        )  # type: ignore[arg-type]
+        )
     figure.update_xaxes(axis(x_title), row=rows)
     figure.update_yaxes(axis(study.terms.value), col=1)
     return figure.update_layout(height=height + 40, margin={"l": 10, "r": 10, "t": 60, "b": 10})

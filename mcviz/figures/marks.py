@@ -14,17 +14,33 @@ def _named(name: str | None) -> dict[str, Any]:
 
 
 def line(
-    figure: go.Figure, x: Any, y: Any, name: str | None, colour: str, *, width: float = 2.5, dash: str = "solid",
-    shape: str = "linear", **options: Any,
-) -> None:  # fmt: skip
+    figure: go.Figure,
+    x: Any,
+    y: Any,
+    name: str | None,
+    colour: str,
+    *,
+    width: float = 2.5,
+    dash: str = "solid",
+    shape: str = "linear",
+    **options: Any,
+) -> None:
     style = {"color": colour, "width": width, "dash": dash, "shape": shape}
     figure.add_scatter(x=x, y=y, line=style, **_named(name), **{"mode": "lines", **options})
 
 
 def points(
-    figure: go.Figure, x: Any, y: Any, name: str | None, colour: str = OBSERVED, *, size: float = 8,
-    symbol: str = "circle", labels: Any = None, **options: Any,
-) -> None:  # fmt: skip
+    figure: go.Figure,
+    x: Any,
+    y: Any,
+    name: str | None,
+    colour: str = OBSERVED,
+    *,
+    size: float = 8,
+    symbol: str = "circle",
+    labels: Any = None,
+    **options: Any,
+) -> None:
     if labels is not None:
         options |= {
             "text": [safe(label) for label in labels],
@@ -78,19 +94,34 @@ def error_bars(value: Any, low: Any, high: Any, colour: str = OBSERVED) -> dict[
 
 
 def rule(
-    figure: go.Figure, *, x: float | None = None, y: float | None = None, label: str = "", colour: str = GUIDE,
-    dash: str = "dash", width: float = 1.5, side: str = "left",
-) -> None:  # fmt: skip
+    figure: go.Figure,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    label: str = "",
+    colour: str = GUIDE,
+    dash: str = "dash",
+    width: float = 1.5,
+    side: str = "left",
+) -> None:
     """A line across the plot at `x` or at `y`. `side` is the end of the label that touches it."""
     along, across, value = ("x", "y", x) if y is None else ("y", "x", y)
     assert value is not None
-    ends = {f"{along}0": value, f"{along}1": value, f"{across}0": 0, f"{across}1": 1, f"{across}ref": "paper"}
+    ends = {
+        f"{along}0": value,
+        f"{along}1": value,
+        f"{across}0": 0,
+        f"{across}1": 1,
+        f"{across}ref": "paper",
+    }
     figure.add_shape(type="line", line={"color": colour, "dash": dash, "width": width}, **ends)
     if label:
         # Annotations, unlike shapes, are placed by logarithm on a log axis.
         place = float(np.log10(value)) if figure.layout[f"{along}axis"].type == "log" else value
         anchors = (
-            {"xanchor": side, "yanchor": "top", "xshift": 4 if side == "left" else -4} if y is None else {"xanchor": "right", "yanchor": "bottom"}
+            {"xanchor": side, "yanchor": "top", "xshift": 4 if side == "left" else -4}
+            if y is None
+            else {"xanchor": "right", "yanchor": "bottom"}
         )
         figure.add_annotation(
             text=f"<b>{safe(label)}</b>",

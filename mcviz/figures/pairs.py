@@ -63,8 +63,8 @@ def one_to_one_chart(
         f"{above:,} of {len(frame):,} observations lie above their prediction",
         figure,
         frame,
-        "Perfect predictions would sit on the 1:1 line; the vertical gap is the miss. A fitted line is off by default, "
-        "because it recalibrates the model and so hides bias.",
+        "Perfect predictions would sit on the 1:1 line; the vertical gap is the miss. A fitted line is off "
+        "by default, because it recalibrates the model and so hides bias.",
     )
 
 
@@ -81,13 +81,21 @@ def series_chart(frame: pd.DataFrame, result: PairsResult, terms: Terms, colour:
     for index, (name, part) in enumerate(_strata(frame)):
         own = series_colour(index) if name else colour
         marks.line(figure, part[along], part["predicted"], "Predicted" if index == 0 else None, own)
-        marks.points(figure, part[along], part["observed"], name or "Observed", own if name else OBSERVED,
-                     size=8 if len(frame) < 100 else 5, symbol=SYMBOLS[index], labels=None if along == "date" else part["label"])  # fmt: skip
+        marks.points(
+            figure,
+            part[along],
+            part["observed"],
+            name or "Observed",
+            own if name else OBSERVED,
+            size=8 if len(frame) < 100 else 5,
+            symbol=SYMBOLS[index],
+            labels=None if along == "date" else part["label"],
+        )
     return Chart(
         "series",
         f"The predictions miss by {number(result.values['mae'])} on average",
         figure,
         frame,
-        "Lines are predictions and symbols are observations. This view flatters a model, because the eye measures to "
-        "the nearest part of the line instead of straight up or down. Trust the 1:1 plot.",
+        "Lines are predictions and symbols are observations. This view flatters a model, because the eye "
+        "measures to the nearest part of the line instead of straight up or down. Trust the 1:1 plot.",
     )

@@ -40,9 +40,9 @@ def rates_chart(study: PowerStudy, colour: str) -> Chart:
         f"The Monte Carlo tests reject {percent(sound.min())} to {percent(sound.max())} of the data sets",
         figure,
         rates,
-        "Each bar is how often a test rejected the tested model, with its 95% interval. The dashed line is 5%. With a true "
-        "model a sound test stays near it; with a wrong one, longer is better. The textbook χ² test rejects true models too, so "
-        "its rejections mean little.",
+        "Each bar is how often a test rejected the tested model, with its 95% interval. The dashed line is "
+        "5%. With a true model a sound test stays near it; with a wrong one, longer is better. The textbook "
+        "χ² test rejects true models too, so its rejections mean little.",
     )
 
 
@@ -64,28 +64,42 @@ def p_histogram(name: str, label: str, p_values: Array, colour: str, height: int
         f"{label}: {percent(counts[0] / len(p_values))} of p-values are 0.05 or less",
         figure,
         pd.DataFrame({"above": edges[:-1], "up_to": edges[1:], "data_sets": counts}),
-        "Each simulated data set gives one p-value. If the model is true and the test sound, all bars are near the dashed line. "
-        "A wrong model piles them up in the solid bar on the left.",
+        "Each simulated data set gives one p-value. If the model is true and the test sound, all bars are "
+        "near the dashed line. A wrong model piles them up in the solid bar on the left.",
     )
 
 
 def power_curve_chart(table: pd.DataFrame, parameter: Parameter, truth: float | None) -> Chart:
-    figure = new_figure(f"{parameter.title_with_unit} in the tested model", "Rejected", height=420,
-                        x={"type": "log"} if parameter.log else {}, y={**_SHARE, "range": [0, 1.1]})  # fmt: skip
+    figure = new_figure(
+        f"{parameter.title_with_unit} in the tested model",
+        "Rejected",
+        height=420,
+        x={"type": "log"} if parameter.log else {},
+        y={**_SHARE, "range": [0, 1.1]},
+    )
     for index, (test, rows) in enumerate(table.groupby("test", sort=False)):
         colour = ALERT if test == TEXTBOOK else series_colour(index)
         marks.band(figure, rows["value"], rows["low"], rows["high"], None, colour, 0.12)
-        marks.line(figure, rows["value"], rows["rate"], str(test), colour, dash="dash" if test == TEXTBOOK else "solid",
-                   mode="lines+markers", marker={"symbol": SYMBOLS[index], "size": 9})  # fmt: skip
+        marks.line(
+            figure,
+            rows["value"],
+            rows["rate"],
+            str(test),
+            colour,
+            dash="dash" if test == TEXTBOOK else "solid",
+            mode="lines+markers",
+            marker={"symbol": SYMBOLS[index], "size": 9},
+        )
     marks.rule(figure, y=LEVEL)
     if truth:
         marks.rule(figure, x=truth, label=f"Truth {number(truth)}", colour=OBSERVED)
     y2 = table[table["test"] == "Y²"]
     return Chart(
         "power-curve",
-        f"Y² rejects between {percent(y2['rate'].min())} and {percent(y2['rate'].max())} of the time over this range",
+        f"Y² rejects between {percent(y2['rate'].min())} and {percent(y2['rate'].max())} of the time over "
+        "this range",
         figure,
         table,
-        "The data always come from the true model, while the tested model's parameter moves. Where a line stays low, that test "
-        "cannot tell the wrong value from the right one. Shading is the 95% interval.",
+        "The data always come from the true model, while the tested model's parameter moves. Where a line "
+        "stays low, that test cannot tell the wrong value from the right one. Shading is the 95% interval.",
     )

@@ -16,7 +16,10 @@ PREDICTION = "Prediction"
 _UNIT = {"range": [-0.02, 1.02]}
 _MAX_DOTS = 3000
 _MAX_GROUPS = 40
-_MEANING = "A quantile residual is the share of runs that fall below the observed value: 0.5 is typical, and near 0 or 1 is extreme."
+_MEANING = (
+    "A quantile residual is the share of runs that fall below the observed value: 0.5 is typical, and near 0 "
+    "or 1 is extreme."
+)
 
 
 def thinned(size: int) -> Array:
@@ -45,11 +48,13 @@ def qq_chart(result: Assessment) -> Chart:
     )
     return Chart(
         "residual-qq",
-        f"The residuals stray up to {result.uniformity.observed:.2f} from an even spread ({p_equals(result.uniformity.p)})",
+        f"The residuals stray up to {result.uniformity.observed:.2f} from an even spread "
+        f"({p_equals(result.uniformity.p)})",
         figure,
         table,
-        f"{_MEANING} Under a true model they spread evenly, and follow the line. Points above it mean that the data run "
-        "high; an S shape, that the model's spread is wrong. Correlated sites make large departures normal, and the p-value allows for that.",
+        f"{_MEANING} Under a true model they spread evenly, and follow the line. Points above it mean that "
+        "the data run high; an S shape, that the model's spread is wrong. Correlated sites make large "
+        "departures normal, and the p-value allows for that.",
     )
 
 
@@ -62,13 +67,14 @@ def ecdf_chart(result: Assessment) -> Chart:
     marks.outside_marks(figure, ECDF_GRID, band.observed, band.outside)
     return Chart(
         "residual-ecdf",
-        f"Their running total {'leaves' if band.outside.any() else 'stays inside'} the band ({p_equals(band.p)})",
+        f"Their running total {'leaves' if band.outside.any() else 'stays inside'} the band "
+        f"({p_equals(band.p)})",
         figure,
         pd.DataFrame(
             {"residual": ECDF_GRID, "observed": band.observed, "lower": band.lower, "upper": band.upper}
         ),
-        "The line counts up the residuals from low to high (their ECDF). 95% of the model's own runs stay inside the band "
-        "along its whole length. The band is wide where sites move together.",
+        "The line counts up the residuals from low to high (their ECDF). 95% of the model's own runs stay "
+        "inside the band along its whole length. The band is wide where sites move together.",
     )
 
 
@@ -101,16 +107,24 @@ def against_chart(result: Assessment, column: str = PREDICTION) -> Chart:
         size=6,
         labels=shown["site"],
     )
-    marks.line(figure, place(medians["value"]), medians["residual"], "Local median", ALERT,
-               mode="lines+markers" if numeric else "markers", marker={"size": 11, "symbol": "diamond"})  # fmt: skip
+    marks.line(
+        figure,
+        place(medians["value"]),
+        medians["residual"],
+        "Local median",
+        ALERT,
+        mode="lines+markers" if numeric else "markers",
+        marker={"size": 11, "symbol": "diamond"},
+    )
     marks.rule(figure, y=0.5)
     return Chart(
         "residuals-against",
-        f"Across {shorten(name, 30)}, the median residual runs from {medians['residual'].min():.2f} to {medians['residual'].max():.2f}",
+        f"Across {shorten(name, 30)}, the median residual runs from {medians['residual'].min():.2f} to "
+        f"{medians['residual'].max():.2f}",
         figure,
         table.rename(columns={"value": name if name not in table else "value"}),
-        f"{_MEANING} A true model scatters them around 0.5 everywhere. A slope or a hump shows where the model runs high or "
-        "low. This chart is a guide, not a test.",
+        f"{_MEANING} A true model scatters them around 0.5 everywhere. A slope or a hump shows where the "
+        "model runs high or low. This chart is a guide, not a test.",
     )
 
 
@@ -132,11 +146,12 @@ def coverage_chart(result: Assessment) -> Chart:
     marks.line(figure, coverage.nominal, coverage.observed, "Observed", OBSERVED, mode="lines+markers")
     return Chart(
         "coverage",
-        f"The model's 90% intervals hold {percent(coverage.observed[coverage.nominal == 0.9][0])} of the observations",
+        f"The model's 90% intervals hold {percent(coverage.observed[coverage.nominal == 0.9][0])} of the "
+        "observations",
         figure,
         pd.DataFrame(vars(coverage)),
-        "A 90% interval should hold about 90% of the observations. Below the diagonal the model is too sure of itself; "
-        "above it, too vague. Ties are split at random.",
+        "A 90% interval should hold about 90% of the observations. Below the diagonal the model is too sure "
+        "of itself; above it, too vague. Ties are split at random.",
     )
 
 
@@ -163,11 +178,13 @@ def rootogram_chart(study: Study, found: Rootogram) -> Chart:
     odd = np.array(found.labels)[(found.observed < found.low) | (found.observed > found.high)]
     return Chart(
         "rootogram",
-        f"Values of {listing(odd, 3)} occur unusually often or rarely"
-        if len(odd)
-        else "Every value occurs about as often as in the runs",
+        (
+            f"Values of {listing(odd, 3)} occur unusually often or rarely"
+            if len(odd)
+            else "Every value occurs about as often as in the runs"
+        ),
         figure,
         pd.DataFrame(vars(found)).rename(columns={"labels": "value"}),
-        f"A rootogram: how many {study.terms.sites} have each count, on a square-root scale so that rare counts can be seen. "
-        "A dot far above its bar at 0 means that the model gives too few zeros.",
+        f"A rootogram: how many {study.terms.sites} have each count, on a square-root scale so that rare "
+        "counts can be seen. A dot far above its bar at 0 means that the model gives too few zeros.",
     )

@@ -57,12 +57,19 @@ def observed_line(figure: go.Figure, study: Study, order: Array, values: Array) 
     """Each point carries its site's number, for clicks. Many sites get dots: a line would be a smear."""
     labels, many = study.labels, len(order) > MAX_BOXES
     marks.line(
-        figure, np.arange(len(order)), values[order], "Observed", OBSERVED, width=1.8,
+        figure,
+        np.arange(len(order)),
+        values[order],
+        "Observed",
+        OBSERVED,
+        width=1.8,
         mode="markers" if many else "lines+markers",
         marker={"size": 3 if many else 5 if len(order) > 60 else 9, "color": OBSERVED},
-        customdata=order.tolist(), text=[safe(labels[site]) for site in order],
-        hovertemplate="%{text}: %{y:.4~g}<extra></extra>", unselected={"marker": {"opacity": 1}},
-    )  # fmt: skip
+        customdata=order.tolist(),
+        text=[safe(labels[site]) for site in order],
+        hovertemplate="%{text}: %{y:.4~g}<extra></extra>",
+        unselected={"marker": {"opacity": 1}},
+    )
 
 
 def boxplot_chart(result: Assessment, run: int | None = None) -> Chart:
@@ -86,12 +93,13 @@ def boxplot_chart(result: Assessment, run: int | None = None) -> Chart:
     inside = int(((boxes.q1 <= observed) & (observed <= boxes.q3)).sum())
     return Chart(
         "sites",
-        f"The observation is in the middle half of the runs at {inside:,} of {count(len(observed), terms.site, terms.sites)}",
+        f"The observation is in the middle half of the runs at {inside:,} of "
+        f"{count(len(observed), terms.site, terms.sites)}",
         figure,
         table,
-        f"At each {terms.site}, the box holds the middle half of the runs and the whiskers the middle 95%. These are "
-        "pointwise: a true model leaves one in twenty outside. The dark line is the observation. Add one run to see "
-        "how far the model's own output wanders from its average.",
+        f"At each {terms.site}, the box holds the middle half of the runs and the whiskers the middle 95%. "
+        "These are pointwise: a true model leaves one in twenty outside. The dark line is the observation. "
+        "Add one run to see how far the model's own output wanders from its average.",
     )
 
 
@@ -132,8 +140,9 @@ def envelope_chart(result: Assessment) -> Chart:
         f"The observation {finding} ({p_equals(envelope.p)})",
         figure,
         table,
-        f"About 95% of the runs stay inside this band at every {terms.site} at once, so leaving it anywhere counts "
-        "against the model, and shows where. It needs many more runs than there are sites to be sharp.",
+        f"About 95% of the runs stay inside this band at every {terms.site} at once, so leaving it anywhere "
+        "counts against the model, and shows where. It needs many more runs than there are sites to be "
+        "sharp.",
     )
 
 
@@ -143,6 +152,8 @@ def surprising_sites(result: Assessment) -> pd.DataFrame:
         capital(result.study.terms.site),
         "Observed",
         "Expected",
-        "Spread (sd)", "Miss, in sd", "p",
+        "Spread (sd)",
+        "Miss, in sd",
+        "p",
     ]
     return table.set_axis(names, axis=1)

@@ -72,7 +72,7 @@ def series_colour(index: int) -> str:
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {
-        "title": {"text": safe(title, 80), "font": {"size": 14, "color": OBSERVED}, "standoff": 8},
+        "title": {"text": safe(title, 80), "font": {"size": 14, "color": OBSERVED}, "standoff": 12},
         "tickfont": {"size": 13, "color": OBSERVED},
         "automargin": True,
         "zeroline": False,

@@ -40,11 +40,13 @@ def compartment_chart(found: CrossValidation, name: str, colour: str) -> Chart:
     own, theirs = (curve.max(), np.median(runs.max(axis=1))) if peaks else (curve[-1], median[-1])
     return Chart(
         f"compartment-{name.lower()}",
-        f"{name}: {'peaks' if peaks else 'ends'} at {number(round(own))} in the equations, {number(theirs)} in a typical run",
+        f"{name}: {'peaks' if peaks else 'ends'} at {number(round(own))} in the equations, {number(theirs)} "
+        "in a typical run",
         figure,
         pd.DataFrame({"day": days, "baseline": curve, "low": low, "median": median, "high": high}),
-        "The dashed line solves the equations, in which everyone mixes evenly and nothing is left to chance. Runs that died out "
-        "early are not drawn. Households, classes and staying home slow an epidemic, so only the simplified model should match closely.",
+        "The dashed line solves the equations, in which everyone mixes evenly and nothing is left to chance. "
+        "Runs that died out early are not drawn. Households, classes and staying home slow an epidemic, so "
+        "only the simplified model should match closely.",
     )
 
 
@@ -59,16 +61,25 @@ def sweep_chart(found: Sweep, outcome: str, colour: str) -> Chart:
     )
     if not share:
         marks.band(figure, x, table["runs_5%"], table["runs_95%"], "Middle 90% of runs", colour, 0.25)
-    marks.line(figure, x, table["mean"], "Average, with its 95% interval", colour, width=3, mode="lines+markers",
-               marker={"size": 9}, error_y=marks.error_bars(table["mean"], table["low"], table["high"]))  # fmt: skip
+    marks.line(
+        figure,
+        x,
+        table["mean"],
+        "Average, with its 95% interval",
+        colour,
+        width=3,
+        mode="lines+markers",
+        marker={"size": 9},
+        error_y=marks.error_bars(table["mean"], table["low"], table["high"]),
+    )
     show = percent if share else number
     return Chart(
         "sweep",
         f"The average ranges from {show(table['mean'].min())} to {show(table['mean'].max())}",
         figure,
         table,
-        "Each point is the average over the runs at one value of the parameter, and its bar is the doubt about that average. "
-        "Look at the two ends: extremes are where models break.",
+        "Each point is the average over the runs at one value of the parameter, and its bar is the doubt "
+        "about that average. Look at the two ends: extremes are where models break.",
     )
 
 
@@ -77,27 +88,39 @@ def heat_map_chart(table: pd.DataFrame, first: Parameter, second: Parameter, out
     category = {"type": "category", "showgrid": False}
     figure = new_figure(second.title_with_unit, first.title_with_unit, height=460, x=category, y=category)
     figure.add_heatmap(
-        z=grid.to_numpy(), x=[number(value) for value in grid.columns], y=[number(value) for value in grid.index],
-        text=grid.map(lambda value: "" if np.isnan(value) else number(value)).to_numpy(), texttemplate="%{text}",
-        coloraxis="coloraxis", xgap=2, ygap=2, hoverinfo="skip",
-    )  # fmt: skip
+        z=grid.to_numpy(),
+        x=[number(value) for value in grid.columns],
+        y=[number(value) for value in grid.index],
+        text=grid.map(lambda value: "" if np.isnan(value) else number(value)).to_numpy(),
+        texttemplate="%{text}",
+        coloraxis="coloraxis",
+        xgap=2,
+        ygap=2,
+        hoverinfo="skip",
+    )
     figure.layout.coloraxis = colour_scale(SEQUENTIAL, table[outcome].min(), table[outcome].max(), outcome)
     a, b = table[outcome].idxmax()
     return Chart(
         "heat-map",
-        f"The average is highest with {shorten(first.title, 30)} at {number(a)} and {shorten(second.title, 30)} at {number(b)}",
+        f"The average is highest with {shorten(first.title, 30)} at {number(a)} and "
+        f"{shorten(second.title, 30)} at {number(b)}",
         figure,
         table[outcome].reset_index(),
-        "Each cell is the average outcome at one pair of values. If the pattern along a row changes from row to row, the two "
-        "parameters interact.",
+        "Each cell is the average outcome at one pair of values. If the pattern along a row changes from row "
+        "to row, the two parameters interact.",
     )
 
 
 def sobol_chart(found: Sobol, colour: str) -> Chart:
     table = found.indices
     names = [safe(name, 34) for name in table["parameter"]]
-    figure = new_figure(f"Share of the variance of “{shorten(found.outcome, 40)}”", "", height=200 + 62 * len(table),
-                        x={"tickformat": ".0%", "range": [0, 1]}, y={"autorange": "reversed", "type": "category"})  # fmt: skip
+    figure = new_figure(
+        f"Share of the variance of “{shorten(found.outcome, 40)}”",
+        "",
+        height=200 + 62 * len(table),
+        x={"tickformat": ".0%", "range": [0, 1]},
+        y={"autorange": "reversed", "type": "category"},
+    )
     for kind, label, shade, offset in (
         ("alone", "By itself", 1, -0.38),
         ("total", "With interactions", 0.45, 0),
@@ -117,11 +140,13 @@ def sobol_chart(found: Sobol, colour: str) -> Chart:
     marks.bars(figure, [found.chance], ["Chance"], None, GUIDE, orientation="h", width=0.5)
     return Chart(
         "sobol",
-        f"The parameters account for {percent(1 - found.chance)} of the variance, and chance for {percent(found.chance)}",
+        f"The parameters account for {percent(1 - found.chance)} of the variance, and chance for "
+        f"{percent(found.chance)}",
         figure,
         pd.concat([table, pd.DataFrame({"parameter": ["Chance"], "alone": [found.chance]})]),
-        "Sobol indices: all the chosen parameters vary at once over their ranges, and the variance of the outcome is shared out "
-        "among them. Chance is what remains when all are fixed. The shares depend on the ranges. Bars show 95% intervals.",
+        "Sobol indices: all the chosen parameters vary at once over their ranges, and the variance of the "
+        "outcome is shared out among them. Chance is what remains when all are fixed. The shares depend on "
+        "the ranges. Bars show 95% intervals.",
     )
 
 
@@ -154,8 +179,20 @@ def contrast_charts(
         * found.paired
     )
     return (
-        Chart(name, f"The average runs from {show(table['mean'].min())} to {show(table['mean'].max())}", levels, table,
-              "Each bar is an average over the runs, with its 95% interval. To judge a gap, use the chart of changes."),
-        Chart(f"{name}-differences", f"{clear} of {len(table) - 1} changes {'is' if clear == 1 else 'are'} clearly not zero", gaps, table,
-              f"Each dot is a difference from the baseline, with its 95% interval. One that crosses the dashed line could be chance.{pairing}"),
-    )  # fmt: skip
+        Chart(
+            name,
+            f"The average runs from {show(table['mean'].min())} to {show(table['mean'].max())}",
+            levels,
+            table,
+            "Each bar is an average over the runs, with its 95% interval. To judge a gap, use the chart of "
+            "changes.",
+        ),
+        Chart(
+            f"{name}-differences",
+            f"{clear} of {len(table) - 1} changes {'is' if clear == 1 else 'are'} clearly not zero",
+            gaps,
+            table,
+            "Each dot is a difference from the baseline, with its 95% interval. One that crosses the dashed "
+            f"line could be chance.{pairing}",
+        ),
+    )

@@ -15,9 +15,15 @@ from mcviz.study import Observation, Terms, Truth, Values
 _POINTS = np.array([(x, y) for y in range(0, 120, 10) for x in range(0, 120, 10)], dtype=float)
 _DISTANCES = distances(_POINTS, _POINTS)
 _GAMMA = Parameter(
-    "gamma", 0.1, 0.001, 2, label="Decay γ", unit="per unit of distance", log=True,
+    "gamma",
+    0.1,
+    0.001,
+    2,
+    label="Decay γ",
+    unit="per unit of distance",
+    log=True,
     help="How fast correlation fades with distance. A small γ makes far-apart points move together.",
-)  # fmt: skip
+)
 
 
 @lru_cache(maxsize=8)
@@ -37,11 +43,17 @@ class Field(Model):
     parameters = (
         _GAMMA,
         Parameter(
-            "true_gamma", None, _GAMMA.low, _GAMMA.high, label="True γ of the observation", log=True,
-            fit=False, observation_only=True,
+            "true_gamma",
+            None,
+            _GAMMA.low,
+            _GAMMA.high,
+            label="True γ of the observation",
+            log=True,
+            fit=False,
+            observation_only=True,
             help="Left empty it equals γ, so the model is true. Set it apart from γ to test a wrong model.",
         ),
-    )  # fmt: skip
+    )
     presets = (
         Preset("γ = 0.5: almost independent", {"gamma": 0.5}),
         Preset("γ = 0.1: some correlation", {"gamma": 0.1}),

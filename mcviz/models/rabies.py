@@ -62,16 +62,29 @@ def state() -> State:
 
 def _land_rate(default: float, label: str) -> Parameter:
     return Parameter(
-        "alpha", default, 0.05, 5, label=label, unit="per month", log=True,
+        "alpha",
+        default,
+        0.05,
+        5,
+        label=label,
+        unit="per month",
+        log=True,
         help="How fast rabies enters a town once all its neighbours have it.",
-    )  # fmt: skip
+    )
 
 
 def _jump_rate(default: float) -> Parameter:
     return Parameter(
-        "mu", default, 0, 0.05, label="Long jumps μ", unit="per town per month", log=True, floor=1e-6,
+        "mu",
+        default,
+        0,
+        0.05,
+        label="Long jumps μ",
+        unit="per town per month",
+        log=True,
+        floor=1e-6,
         help="Translocation: rabies appearing far ahead of the front, as when a raccoon rides in a truck.",
-    )  # fmt: skip
+    )
 
 
 class _Rabies(Model):
@@ -162,11 +175,17 @@ class River(_Rabies):
     parameters = (
         _land_rate(0.78, "Spread on land α"),
         Parameter(
-            "beta", 0.135, 0.002, 5, label="Spread across rivers β", unit="per month", log=True,
+            "beta",
+            0.135,
+            0.002,
+            5,
+            label="Spread across rivers β",
+            unit="per month",
+            log=True,
             help="The same rate for neighbours on opposite banks. Equal to α, rivers make no difference.",
         ),
         _jump_rate(1.5e-4),
-    )  # fmt: skip
+    )
     presets = (
         Preset("Fitted to the real data", {}, fitted=True),
         Preset(TUNED, {"alpha": 0.75, "beta": 0.115, "mu": 2.3e-4}, fitted=True),

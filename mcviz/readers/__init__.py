@@ -39,4 +39,4 @@ def read_study(
         upload = replace(upload, outlines=Source.from_path(outlines))
     if layout is not None and layout not in KINDS:
         raise InputError(f"layout must be {listing(KINDS, last='or')}; got {layout}.")
-    return assemble(replace(upload, layout=upload.guess(layout)))  # type: ignore[arg-type]
+    return assemble(replace(upload, layout=upload.guess(layout)))

@@ -86,7 +86,8 @@ def assemble(upload: Upload) -> Study:
         observed = runs.observed
     else:
         raise InputError(
-            f"{table.name} has no column or run called “observed”. Supply the observed values too (--observed)."
+            f"{table.name} has no column or run called “observed”. Supply the observed values too "
+            "(--observed)."
         )
 
     if upload.sites is not None:
@@ -122,8 +123,8 @@ def _join(
     if not (runs.labelled and found.labelled) or (sites == 1 == len(values)):
         if len(values) != sites:
             raise InputError(
-                f"{observed_file} has {count(len(values), 'value')} and {runs_file} has {count(sites, 'site')}. "
-                "With no labels to join them by, the counts must agree."
+                f"{observed_file} has {count(len(values), 'value')} and {runs_file} has "
+                f"{count(sites, 'site')}. With no labels to join them by, the counts must agree."
             )
         # Reshaping sorted the labelled side; position means position in the file.
         rows = np.argsort(found.file_order)[runs.file_order]

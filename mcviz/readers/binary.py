@@ -85,9 +85,11 @@ def read_r(source: Source, options: ReadOptions, role: str) -> Table:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             parsed = rdata.parser.parse_file(
-                io.BytesIO(content), expand_altrep=True, extension=".rda" if is_workspace else ".rds",
+                io.BytesIO(content),
+                expand_altrep=True,
+                extension=".rda" if is_workspace else ".rds",
                 altrep_constructor_dict=_bounded_altreps(source),
-            )  # fmt: skip
+            )
             found = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
     except InputError:
         raise
@@ -136,7 +138,9 @@ def table_from_object(data: Any, file: str, options: ReadOptions | None = None) 
         data = data.to_frame("value")
     if not isinstance(data, pd.DataFrame):
         array = np.atleast_1d(data)
-        data = pd.DataFrame(array.astype(float).filled(np.nan) if np.ma.isMaskedArray(array) else array)
+        data = pd.DataFrame(
+            np.ma.filled(array.astype(float), np.nan) if np.ma.isMaskedArray(array) else array
+        )
     if data.empty:
         raise InputError(f"{file} holds no values.")
     has_header = not isinstance(data.columns, pd.RangeIndex)

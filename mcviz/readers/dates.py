@@ -38,8 +38,8 @@ def iso_dates(labels: Sequence[str], order: str | None, file: str) -> list[str]:
         example = next(label for label in dated if possible[0][label] != possible[1][label])
         if not dotted:  # nobody writes month.day.year
             raise InputError(
-                f"In {file}, {example} could be {possible[0][example]} or {possible[1][example]}. Say whether "
-                "dates have the day or the month first (--dates day-first or --dates month-first)."
+                f"In {file}, {example} could be {possible[0][example]} or {possible[1][example]}. Say "
+                "whether dates have the day or the month first (--dates day-first or --dates month-first)."
             )
     return [possible[0].get(label, label) for label in labels] if possible else list(labels)
 

@@ -43,7 +43,8 @@ def as_utf8(source: Source, encoding: str | None = None) -> tuple[Source, tuple[
         raise InputError(f"{shorten(encoding)} is not a text encoding. Try utf-8 or cp1252.") from None
     except UnicodeError:
         raise InputError(
-            f"{source.name} is not valid {encoding} text. Choose its encoding (--encoding), or save it as UTF-8."
+            f"{source.name} is not valid {encoding} text. Choose its encoding (--encoding), or save it as "
+            "UTF-8."
         ) from None
 
 

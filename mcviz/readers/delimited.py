@@ -123,9 +123,11 @@ def _read_quickly(
     plain = [
         name
         for position, name in enumerate(names)
-        if position >= _LABEL_COLUMNS and delimiter != ";" and options.decimal != "comma"
+        if position >= _LABEL_COLUMNS
+        and delimiter != ";"
+        and options.decimal != "comma"
         and all(len(row) > position and _is_plain(row[position]) for row in sample[:10])
-    ]  # fmt: skip
+    ]
     for numeric in [set(plain), set()] if plain else [set()]:
         try:
             with source.open() as stream:

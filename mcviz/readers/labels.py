@@ -77,7 +77,7 @@ def match(wanted: Sequence[str], available: Sequence[str]) -> Array:
     keys: tuple[Callable[[str], str], ...] = (str, str.casefold, loose_key)
     for key in keys:
         taken = set(found.tolist())
-        open_keys = {index: key(wanted[index]) for index in np.flatnonzero(found < 0)}
+        open_keys = {index: key(wanted[index]) for index in np.flatnonzero(found < 0).tolist()}
         if not open_keys:
             break
         offered = [(key(label), index) for index, label in enumerate(available) if index not in taken]

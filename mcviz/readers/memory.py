@@ -24,7 +24,8 @@ def study_from_arrays(observed: Any, simulated: Any, sites: Any = None) -> Study
         runs = runs[:, np.newaxis]
     if values.ndim != 1 or runs.ndim != 2 or not runs.size:
         raise InputError(
-            f"observed must be a vector and simulated a runs × sites matrix; got shapes {values.shape} and {runs.shape}."
+            f"observed must be a vector and simulated a runs × sites matrix; got shapes {values.shape} and "
+            f"{runs.shape}."
         )
     run_labels = _labels(simulated.columns) if isinstance(simulated, pd.DataFrame) else None
     own_labels = _labels(observed.index) if isinstance(observed, pd.Series) else None
@@ -33,7 +34,8 @@ def study_from_arrays(observed: Any, simulated: Any, sites: Any = None) -> Study
         rows = match(run_labels, own_labels)
         if not (rows >= 0).any():
             raise InputError(
-                f"No label is shared: observed has {listing(own_labels, 3)}, simulated {listing(run_labels, 3)}."
+                f"No label is shared: observed has {listing(own_labels, 3)}, simulated "
+                f"{listing(run_labels, 3)}."
             )
         if unused := [own_labels[index] for index in np.setdiff1d(np.arange(len(values)), rows)]:
             notes.append(

@@ -147,7 +147,7 @@ def _sites(table: Table, columns: tuple[str, ...]) -> tuple[Array, pd.DataFrame,
 
 
 def _merge_spellings(codes: Array, labels: list[str]) -> tuple[Array, list[str]]:
-    """Hartford and HARTFORD are one site, under its commoner spelling; but 'a' and 'A' used equally are two."""
+    """Hartford and HARTFORD are one site, under the commoner spelling; 'a' and 'A' used equally are two."""
     uses = pd.DataFrame({"label": labels, "uses": np.bincount(codes)})
     uses["key"] = uses["label"].str.casefold()
     if uses["key"].is_unique:
@@ -188,8 +188,9 @@ def _first_of_each(table: Table, layout: Layout, cells: Array, columns: list[str
             keys = [key for key in (layout.run, *layout.sites) if key]
             what = listing([f"{key} {table.frame[key].iloc[row]}" for key in keys])
             raise InputError(
-                f"Rows {table.frame.index[first[back[row]]]:,} and {table.frame.index[row]:,} of {table.name} give "
-                f"different values for {what}. Remove one, or pick the rows to use (--where)."
+                f"Rows {table.frame.index[first[back[row]]]:,} and {table.frame.index[row]:,} of "
+                f"{table.name} give different values for {what}. Remove one, or pick the rows to use "
+                "(--where)."
             )
     return first
 
@@ -199,7 +200,7 @@ def _observed_column(table: Table, column: str, site_codes: Array, parts: pd.Dat
     if (differs := by_site.nunique() > 1).any():
         site = SEPARATOR.join(parts.iloc[int(differs.argmax())])
         raise InputError(
-            f"Column {shorten(column)} of {table.name} has more than one value for {shorten(site) or 'a site'}, "
-            "so it cannot be the observation."
+            f"Column {shorten(column)} of {table.name} has more than one value for "
+            f"{shorten(site) or 'a site'}, so it cannot be the observation."
         )
     return by_site.first().to_numpy(float)

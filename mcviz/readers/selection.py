@@ -44,7 +44,8 @@ def samples_only(table: Table, layout: Layout) -> Table:
     column = str(find_column(table.columns, ["outputtype"]))
     if "sample" not in (kinds := [label.lower() for label in table.codes(column)[1]]):
         raise InputError(
-            f"{table.name} has {listing(kinds)} forecasts but no samples, and only samples are runs of a model."
+            f"{table.name} has {listing(kinds)} forecasts but no samples, and only samples are runs of a "
+            "model."
         )
     return filter_rows(table, {column: "sample"})
 

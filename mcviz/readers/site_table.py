@@ -99,8 +99,8 @@ def join_site_table(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[
     notes = []
     if (absent := rows < 0).any():
         notes.append(
-            f"{table.name} has no row for {count(int(absent.sum()), 'site')} ({listing(sites['label'][absent])}), "
-            "which maps and the correlogram leave out."
+            f"{table.name} has no row for {count(int(absent.sum()), 'site')} "
+            f"({listing(sites['label'][absent])}), which maps and the correlogram leave out."
         )
     return described, notes
 

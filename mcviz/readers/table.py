@@ -72,9 +72,9 @@ class Table:
             first = int(stray.argmax())
             more = f" (and {int(stray.sum()) - 1:,} more)" if stray.sum() > 1 else ""
             raise InputError(
-                f"In {self.name}, column {shorten(column)} has “{shorten(self.frame[column].iloc[first], 40)}” "
-                f"in row {self.frame.index[first]:,}{more}, which is not a number with a decimal {self._mark}. "
-                "Correct it, or leave the cell empty."
+                f"In {self.name}, column {shorten(column)} has "
+                f"“{shorten(self.frame[column].iloc[first], 40)}” in row {self.frame.index[first]:,}{more}, "
+                f"which is not a number with a decimal {self._mark}. Correct it, or leave the cell empty."
             )
         return values
 

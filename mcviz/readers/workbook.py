@@ -22,7 +22,8 @@ def read_workbook(source: Source, options: ReadOptions, role: str) -> Table:
         sheets = {name: workbook.get_sheet_by_name(name) for name in workbook.sheet_names}
     except CalamineError as error:
         raise InputError(
-            f"{source.name} is damaged, protected by a password, or not a workbook. Save it again as xlsx or CSV."
+            f"{source.name} is damaged, protected by a password, or not a workbook. Save it again as xlsx or "
+            "CSV."
         ) from error
     name = choose_part([name for name, sheet in sheets.items() if sheet.height], options, role, source.name)
     source.check_shape(sheets[name].height, sheets[name].width)

@@ -28,7 +28,7 @@ def html_report(result: Assessment, review: Review | None = None) -> str:
     )
     return template.render(
         study=study,
-        verdict=verdicts.verdict(result),
+        verdict=verdicts.verdict_with_caveat(result),
         sections=sections,
         notes=result.notes,
         general_note=review.notes.get(GENERAL_NOTE, ""),

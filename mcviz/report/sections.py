@@ -91,7 +91,7 @@ def run_count_section(result: Assessment) -> Section:
 
 def findings(result: Assessment, review: Review) -> dict[str, Section]:
     """The reviewer's findings, with the two steps that need no page visited."""
-    automatic = {"data": Section(STEPS["data"], verdicts.verdict(result))}
+    automatic = {"data": Section(STEPS["data"], verdicts.verdict_with_caveat(result))}
     if not result.groups and "runs" not in review.findings:
         automatic["runs"] = run_count_section(result)
     return {**review.findings, **automatic}

@@ -95,8 +95,8 @@ def from_source(source: Source) -> SavedStudy:
                 raise not_a_study
             if manifest["version"] > FORMAT_VERSION:
                 raise InputError(
-                    f"{source.name} was saved by a newer mcviz (format {manifest['version']}; this one reads up "
-                    f"to {FORMAT_VERSION}). Upgrade mcviz to open it."
+                    f"{source.name} was saved by a newer mcviz (format {manifest['version']}; this one reads "
+                    f"up to {FORMAT_VERSION}). Upgrade mcviz to open it."
                 )
             arrays = {}
             for name in archive.namelist():

@@ -22,17 +22,11 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
     def cell(value: Any, is_p: bool) -> str:
         if isinstance(value, bool | np.bool_):
             return "Yes" if value else "No"
-        if isinstance(value, int | float | np.number):
-            return (
-                "–"
-                if math.isnan(value)
-                else "∞"
-                if math.isinf(value)
-                else p_value(float(value))
-                if is_p
-                else number(float(value), 4)
-            )
-        return str(value)
+        if not isinstance(value, int | float | np.number):
+            return str(value)
+        if not math.isfinite(value):
+            return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+        return p_value(float(value)) if is_p else number(float(value), 4)
 
     columns = [
         [cell(value, str(name).split(" ")[-1] == "p") for value in column] for name, column in table.items()
@@ -41,7 +35,7 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
-    """With an apostrophe before text that a spreadsheet would run, and a mark that tells Excel it is UTF-8."""
+    """With an apostrophe before text that a spreadsheet would run, and the UTF-8 mark that Excel needs."""
 
     def defuse(value: Any) -> Any:
         risky = isinstance(value, str) and _FORMULA_START.match(value) and not is_plain_number(value)
@@ -55,7 +49,8 @@ def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
-        bold, taken = workbook.add_format({"bold": True}), set()
+        bold = workbook.add_format({"bold": True})
+        taken: set[str] = set()
         for title, table in tables.items():
             name = re.sub(r"[\[\]:*?/\\']", " ", title).strip()[:27] or "Table"
             name += f" {len(taken)}" * (name.lower() in taken)

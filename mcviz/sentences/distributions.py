@@ -88,7 +88,10 @@ def likelihood_ratio(found: LikelihoodRatio) -> str:
     figures = f"log likelihood ratio {number(round(found.log_ratio, 2))}, {p_equals(found.p)}"
     if found.p > 0.1:
         return f"The sample is too small to tell a power law from the {found.rival} tail ({figures})."
-    return f"A power law fits {'better' if found.log_ratio > 0 else 'worse'} than the {found.rival} tail ({figures})."
+    return (
+        f"A power law fits {'better' if found.log_ratio > 0 else 'worse'} than the {found.rival} tail "
+        f"({figures})."
+    )
 
 
 def coin_flips(found: CoinFlips) -> Statement:

@@ -9,8 +9,9 @@ from mcviz.sentences.statement import TONES, Statement, share_of_runs
 from mcviz.text import number, p_equals, p_value, percent, shorten, span
 
 SCORES = (
-    "CRPS and the energy score are typical misses, site by site and over all sites together; lower is better. Y² is no way "
-    "to rank models, because a vaguer model scores lower. The last two columns should be near 50% and 90%."
+    "CRPS and the energy score are typical misses, site by site and over all sites together; lower is "
+    "better. Y² is no way to rank models, because a vaguer model scores lower. The last two columns should "
+    "be near 50% and 90%."
 )
 
 
@@ -46,8 +47,8 @@ def nested(comparison: NestedComparison) -> Statement:
     return Statement(
         headline,
         f"{simple.criterion_name} goes from {number(simple.value, 4)} to {number(full.value, 4)}. When the "
-        f"{small.title.lower()} is true, {share_of_runs(test, 'data sets')} improve as much in that direction "
-        f"({p_equals(test.p)}; in either direction, {p_value(comparison.p_either_direction)}).",
+        f"{small.title.lower()} is true, {share_of_runs(test, 'data sets')} improve as much in that "
+        f"direction ({p_equals(test.p)}; in either direction, {p_value(comparison.p_either_direction)}).",
         "good" if better else "neutral",
     )
 

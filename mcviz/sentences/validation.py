@@ -30,7 +30,10 @@ def cross_validation(found: CrossValidation) -> Statement:
     features, name = found.features, found.baseline.name
     differing = [feature.lower() for feature in features["feature"][~features["agrees"]]]
     first, second = ("exposed", "infectious")[:: 1 if found.exposed_first else -1]
-    order = f"In the equations the {first} peak comes before the {second} peak, as in {percent(found.same_order)} of the runs compared."
+    order = (
+        f"In the equations the {first} peak comes before the {second} peak, as in "
+        f"{percent(found.same_order)} of the runs compared."
+    )
     if differing:
         return Statement(
             f"The runs differ from the {name} on {len(differing)} of {len(features)} features.",
@@ -62,7 +65,8 @@ def sweep(found: Sweep, outcome: str, expected: Trend | None) -> Statement:
 def sobol(found: Sobol) -> Statement:
     top = found.indices.loc[found.indices["total"].idxmax()]
     return Statement(
-        f"Of the parameters, {shorten(top['parameter'])} matters most, with a part in {percent(top['total'])} of the variance.",
+        f"Of the parameters, {shorten(top['parameter'])} matters most, with a part in "
+        f"{percent(top['total'])} of the variance.",
         f"Chance alone, with every parameter fixed, accounts for {percent(found.chance)} of the variance of "
         f"“{shorten(found.outcome)}”.",
     )
@@ -80,8 +84,8 @@ def contrast(found: Contrast, outcome: str) -> Statement:
     scale, unit = (100, " percentage points") if found.kind(outcome) == "proportion" else (1, "")
     low, high = sorted(abs(scale * top[end]) for end in ("difference_low", "difference_high"))
     return Statement(
-        f"“{shorten(top['scenario'])}” {'raises' if top['difference'] > 0 else 'lowers'} “{shorten(outcome)}” by "
-        f"{number(abs(scale * top['difference']))}{unit}.",
+        f"“{shorten(top['scenario'])}” {'raises' if top['difference'] > 0 else 'lowers'} "
+        f"“{shorten(outcome)}” by {number(abs(scale * top['difference']))}{unit}.",
         f"That is against “{shorten(found.baseline)}”, with a 95% interval of {span(low, high)}."
         + (
             f" It is the largest change; {len(clear)} of the {len(others)} differ clearly."

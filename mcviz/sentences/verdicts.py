@@ -1,6 +1,8 @@
 """Does it fit, and where does it not?"""
 
-from mcviz.assessment import Assessment
+from dataclasses import replace
+
+from mcviz.assessment import GENEROUS, Assessment
 from mcviz.checks.correlogram import Correlogram
 from mcviz.checks.monte_carlo import MonteCarloTest, Verdict
 from mcviz.checks.summaries import Placement
@@ -53,6 +55,12 @@ def verdict(result: Assessment, test: MonteCarloTest | None = None) -> Statement
     return Statement(headline, detail, TONES[test.verdict])
 
 
+def verdict_with_caveat(result: Assessment) -> Statement:
+    """For places where the verdict stands alone, without the Overview's link to the refit test."""
+    found, origin = verdict(result), result.study.origin
+    return replace(found, detail=f"{found.detail} {GENEROUS}") if origin and origin.fitted_to_data else found
+
+
 def sites(result: Assessment) -> Statement:
     table, terms = result.per_site, result.study.terms
     if result.y2.verdict is Verdict.TOO_FEW_RUNS:
@@ -71,7 +79,8 @@ def sites(result: Assessment) -> Statement:
         )
     verb = "lies" if outside == 1 else "lie"
     return Statement(
-        f"{outside:,} of {count(len(table), terms.site, terms.sites)} {verb} outside the middle 95% of the runs.",
+        f"{outside:,} of {count(len(table), terms.site, terms.sites)} {verb} outside the middle 95% of the "
+        "runs.",
         detail,
     )
 
@@ -105,7 +114,12 @@ def residual_tests(result: Assessment) -> list[tuple[str, MonteCarloTest, str]]:
             "Scatter as expected",
             f"{'More' if wide else 'Less'} scatter than expected",
         ),
-        ("Outliers", result.residuals.outliers, "No excess of outliers", f"Too many {noun} beyond every run"),
+        (
+            "Outliers",
+            result.residuals.outliers,
+            "No excess of outliers",
+            f"Too many {noun} beyond every run",
+        ),
         ("Zeros", result.zeros, "Zeros as expected", f"Too {'many' if many else 'few'} zeros"),
         ("Global envelope", result.envelope.test, f"All {noun} inside it", f"Some {noun} are too extreme"),
     ]
@@ -133,8 +147,8 @@ def residuals(result: Assessment) -> Statement:
         )
     return Statement(
         f"The residuals are consistent with {model_name(result.study)}.",
-        f"A residual here is the share of runs that fall below the observed value at one {result.study.terms.site}. "
-        f"None of the {len(tests)} checks on them finds a fault.",
+        "A residual here is the share of runs that fall below the observed value at one "
+        f"{result.study.terms.site}. None of the {len(tests)} checks on them finds a fault.",
         "good",
     )
 
@@ -143,10 +157,13 @@ def placement(placed: Placement) -> Statement:
     test = placed.test
     inside = "inside" if placed.in_interquartile_range else "outside"
     return Statement(
-        f"The observed {number(test.observed)} is {inside} the middle half of the runs ({span(*placed.quartiles)}).",
-        f"It is above {percent(placed.percentile)} of them, counting half of any ties (two-sided {p_equals(test.p)}). "
-        "A true model puts it outside the middle half every other time.",
-        TONES[test.verdict]
-        if placed.in_interquartile_range or test.verdict is not Verdict.CONSISTENT
-        else "neutral",
+        f"The observed {number(test.observed)} is {inside} the middle half of the runs "
+        f"({span(*placed.quartiles)}).",
+        f"It is above {percent(placed.percentile)} of them, counting half of any ties (two-sided "
+        f"{p_equals(test.p)}). A true model puts it outside the middle half every other time.",
+        (
+            TONES[test.verdict]
+            if placed.in_interquartile_range or test.verdict is not Verdict.CONSISTENT
+            else "neutral"
+        ),
     )

@@ -1,4 +1,4 @@
-"""A page's own controls. Their values live in the settings, so they survive page changes and go into links."""
+"""A page's own controls. Their values live in the settings, to survive page changes and go into links."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
@@ -78,9 +78,13 @@ def several(
     value = [name for name in (default if saved is None else saved.split("\t")) if name in options]
     widget = mirror(f"view-{key}", value or ([] if saved == "" else list(default)))
     chosen: list[str] = st.multiselect(
-        plain(label), list(options), format_func=lambda v: shorten(options[v], 90), key=widget,
-        on_change=lambda: remember(key, "\t".join(st.session_state[widget]), "\t".join(default)), **more,
-    )  # fmt: skip
+        plain(label),
+        list(options),
+        format_func=lambda v: shorten(options[v], 90),
+        key=widget,
+        on_change=lambda: remember(key, "\t".join(st.session_state[widget]), "\t".join(default)),
+        **more,
+    )
     return chosen
 
 
@@ -139,7 +143,12 @@ def number_box(
         abs(float(value or 0)) if parameter.log or parameter.high > 1e6 else parameter.high - parameter.low
     )
     step = 1 if whole else float(f"1e{f'{(scale or parameter.floor or 1) / 10:e}'.split('e')[1]}")
-    options = {"help": plain(parameter.help) or None, "step": step, "format": "%d" if whole else "%g", **more}
+    options = {
+        "help": plain(parameter.help) or None,
+        "step": step,
+        "format": "%d" if whole else "%g",
+        **more,
+    }
     st.number_input(
         plain(parameter.title_with_unit), value=empty, key=mirror(key, shown), on_change=changed, **options
     )
@@ -152,9 +161,13 @@ def value_slider(
     assert isinstance(value, int | float)
     stops = sorted({*parameter.spread(41).tolist(), value})
     st.select_slider(
-        plain(parameter.title_with_unit), stops, format_func=lambda stop: f"{stop:g}", key=mirror(key, value),
-        on_change=lambda: accept(parameter.check(st.session_state[key])), **{"help": plain(parameter.help) or None, **more},
-    )  # fmt: skip
+        plain(parameter.title_with_unit),
+        stops,
+        format_func=lambda stop: f"{stop:g}",
+        key=mirror(key, value),
+        on_change=lambda: accept(parameter.check(st.session_state[key])),
+        **{"help": plain(parameter.help) or None, **more},
+    )
 
 
 def row() -> Any:

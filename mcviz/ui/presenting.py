@@ -21,15 +21,35 @@ class Stop:
 
 
 TOUR = (
-    Stop("sites", "In 1991 raccoon rabies entered Connecticut from the west. Each town is coloured by how long it took to arrive.",
-         {"sites": "map", "layer": "Observed"}),
-    Stop("sites", "Our model passes rabies from town to town by chance, more slowly across rivers. Press Play to watch one run beside the data.",
-         {"sites": "spread"}),
-    Stop("sites", "No single run matches, so we make thousands. Each box is what the model expects for a town; the line is the data.",
-         {"sites": "boxplots"}),
-    Stop("correlation", "Neighbouring towns run early or late together. Textbook tests assume they do not, so we judge the data against the runs."),
-    Stop("overview", "Every run gets a score for how far it strays, and so do the data. If the data score like a run, they are consistent with the model."),
-)  # fmt: skip
+    Stop(
+        "sites",
+        "In 1991 raccoon rabies entered Connecticut from the west. Each town is coloured by how long it took "
+        "to arrive.",
+        {"sites": "map", "layer": "Observed"},
+    ),
+    Stop(
+        "sites",
+        "Our model passes rabies from town to town by chance, more slowly across rivers. Press Play to watch "
+        "one run beside the data.",
+        {"sites": "spread"},
+    ),
+    Stop(
+        "sites",
+        "No single run matches, so we make thousands. Each box is what the model expects for a town; the "
+        "line is the data.",
+        {"sites": "boxplots"},
+    ),
+    Stop(
+        "correlation",
+        "Neighbouring towns run early or late together. Textbook tests assume they do not, so we judge the "
+        "data against the runs.",
+    ),
+    Stop(
+        "overview",
+        "Every run gets a score for how far it strays, and so do the data. If the data score like a run, "
+        "they are consistent with the model.",
+    ),
+)
 
 
 def draw(workspace: Workspace) -> None:

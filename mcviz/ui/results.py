@@ -59,10 +59,8 @@ def report_shortfall(workspace: Workspace, simulation: Simulation) -> None:
     if simulation.failure and simulation.shown < simulation.target:
         show.error(f"{simulation.failure} The {simulation.shown:,} runs that finished are kept.")
     elif simulation.target < workspace.settings.runs:
-        show.warnings(
-            [
-                f"A study is limited to 25,000,000 values, which allows {simulation.target:,} runs of this model."
-            ]
+        show.warning(
+            f"A study is limited to 25,000,000 values, which allows {simulation.target:,} runs of this model."
         )
 
 
@@ -96,11 +94,16 @@ def keep_button(workspace: Workspace) -> None:
             or "defaults"
         )
     st.button(
-        "Keep this study to compare", icon=":material/bookmark_add:", on_click=workspace.keep,
+        "Keep this study to compare",
+        icon=":material/bookmark_add:",
+        on_click=workspace.keep,
         args=(study, f"{capital(study.name)}, {name}" if name else study.name),
         disabled=any(kept is study for kept in workspace.shelf.values()),
-        help="Then change the settings or upload other runs, and both are offered here. Uploads are kept without asking.",
-    )  # fmt: skip
+        help=(
+            "Then change the settings or upload other runs, and both are offered here. Uploads are kept "
+            "without asking."
+        ),
+    )
 
 
 def result_code(workspace: Workspace, found: Assessment, *lines: str, with_command: bool = False) -> None:

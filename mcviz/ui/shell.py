@@ -39,7 +39,7 @@ def run() -> None:
             if workspace.settings.presenting:
                 presenting.draw(workspace)
             sidebar.draw(workspace)
-            source_bar.draw(workspace, navigation.TITLES[name])
+            source_bar.draw(workspace, name)
             while workspace.messages:
                 show.error(workspace.messages.pop(0))
         write_link(workspace)

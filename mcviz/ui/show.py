@@ -74,8 +74,10 @@ def table(frame: pd.DataFrame, name: str, title: str = "", *, download: bool = T
 
 
 def sortable(frame: pd.DataFrame, name: str, title: str, **options: Any) -> None:
-    numbers = {column: st.column_config.NumberColumn(format="%.3g" if frame[column].abs().max() < 1000 else "%.6g")
-               for column in frame.select_dtypes("number")}  # fmt: skip
+    numbers = {
+        column: st.column_config.NumberColumn(format="%.3g" if frame[column].abs().max() < 1000 else "%.6g")
+        for column in frame.select_dtypes("number")
+    }
     st.markdown(f"**{plain(title)}**")
     st.dataframe(frame, hide_index=True, column_config=numbers, key=name, **options)
     _download(frame, name)
@@ -88,14 +90,22 @@ def figures(items: Sequence[tuple[str, str, str]], *, small: bool = False) -> No
         column.metric(plain(label), plain(value), help=plain(about) if about else None)
 
 
+def note(sentence: str) -> None:
+    st.caption(plain(sentence))
+
+
 def notes(sentences: Iterable[str]) -> None:
     for sentence in sentences:
-        st.caption(plain(sentence))
+        note(sentence)
+
+
+def warning(sentence: str) -> None:
+    st.warning(plain(sentence), icon=":material/warning:")
 
 
 def warnings(sentences: Iterable[str]) -> None:
     for sentence in sentences:
-        st.warning(plain(sentence), icon=":material/warning:")
+        warning(sentence)
 
 
 def error(message: object) -> None:
@@ -121,6 +131,12 @@ def code(command: str | None, python: str | None = None) -> None:
 
 def _download(frame: pd.DataFrame, name: str) -> None:
     st.download_button(
-        "Table as CSV", lambda: to_csv(frame), f"{name}.csv", "text/csv", key=f"csv-{name}", on_click="ignore",
-        type="tertiary", icon=":material/download:",
-    )  # fmt: skip
+        "Table as CSV",
+        lambda: to_csv(frame),
+        f"{name}.csv",
+        "text/csv",
+        key=f"csv-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )

@@ -26,8 +26,13 @@ def draw(workspace: Workspace) -> None:
         else:
             _model_controls(workspace)
         settings = workspace.settings
-        st.button("Present", icon=":material/co_present:", type="tertiary", help="Larger type, no controls, and a guided tour.",
-                  on_click=lambda: setattr(settings, "presenting", True))  # fmt: skip
+        st.button(
+            "Present",
+            icon=":material/co_present:",
+            type="tertiary",
+            help="Larger type, no controls, and a guided tour.",
+            on_click=lambda: setattr(settings, "presenting", True),
+        )
 
 
 def _model_menu(workspace: Workspace) -> None:
@@ -49,14 +54,11 @@ def _model_menu(workspace: Workspace) -> None:
 
 def _describe(own: OwnStudy) -> None:
     study = own.result.study
-    show.notes(
-        [
-            f"{count(study.runs, 'run')} at {count(len(study.observed), study.terms.site, study.terms.sites)}, from a file."
-        ]
-    )
+    sites = count(len(study.observed), study.terms.site, study.terms.sites)
+    show.note(f"{count(study.runs, 'run')} at {sites}, from a file.")
     if origin := study.origin:
         values = ", ".join(f"{name} = {value}" for name, value in origin.values.items() if value is not None)
-        show.notes([f"Saved from the {origin.model} model with seed {origin.seed}: {values}."])
+        show.note(f"Saved from the {origin.model} model with seed {origin.seed}: {values}.")
 
 
 def _model_controls(workspace: Workspace) -> None:
@@ -105,8 +107,14 @@ def parameter_control(parameter: Parameter, value: Value, key: str, accept: Call
     """A menu for choices; for a number, a slider for feel with a box for exact values."""
     about = plain(parameter.help) or None
     if parameter.choices:
-        st.selectbox(plain(parameter.title), list(parameter.choices), format_func=parameter.choices.__getitem__,
-                     key=mirror(key, value), on_change=lambda: accept(st.session_state[key]), help=about)  # fmt: skip
+        st.selectbox(
+            plain(parameter.title),
+            list(parameter.choices),
+            format_func=parameter.choices.__getitem__,
+            key=mirror(key, value),
+            on_change=lambda: accept(st.session_state[key]),
+            help=about,
+        )
     elif parameter.default is None:
         controls.number_box(parameter, value, key, accept, placeholder="Not set")
     else:

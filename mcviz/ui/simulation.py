@@ -12,7 +12,10 @@ from mcviz.models.setup import Setup
 from mcviz.study import MAX_VALUES
 
 _PREVIEW_RUNS = 10_000
-UNEXPECTED = "Something went wrong inside mcviz. Your settings and data are kept, and the server's log has the details."
+UNEXPECTED = (
+    "Something went wrong inside mcviz. Your settings and data are kept, and the server's log has the "
+    "details."
+)
 
 
 class Simulation:

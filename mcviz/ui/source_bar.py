@@ -16,16 +16,21 @@ from mcviz.ui.markup import plain
 from mcviz.ui.sidebar import parameter_control
 from mcviz.ui.workspace import Workspace
 
+_NOT_ABOUT_THE_STUDY = ("distribution", "intuition", "published", "your_data")
 
-def draw(workspace: Workspace, title: str) -> None:
+
+def draw(workspace: Workspace, page: str) -> None:
     observation, settings = workspace.observation, workspace.settings
     model = None if workspace.own_study else settings.model
     lacks_data = bool(model and model.fetches_data and cache.stored(cache.OBSERVATIONS) is None)
     download = False
     with st.container(key="source-bar", horizontal=True, vertical_alignment="center", gap="small"):
-        st.markdown(f"#### {title}", width="content", anchors=False)
+        st.markdown(f"#### {navigation.TITLES[page]}", width="content", anchors=False)
         colour, icon = ("orange", "science") if observation.source == "simulated" else ("blue", "database")
-        st.markdown(f":{colour}-badge[:material/{icon}: {plain(observation.description)}]", width="stretch")
+        about = plain(observation.description)
+        if page in _NOT_ABOUT_THE_STUDY:
+            colour, about = "gray", f"Current study · {about}"
+        st.markdown(f":{colour}-badge[:material/{icon}: {about}]", width="stretch")
         if not settings.presenting:
             if lacks_data:
                 download = st.button(
@@ -40,15 +45,21 @@ def draw(workspace: Workspace, title: str) -> None:
             _install(workspace, cache.download)
         st.rerun()
     if model and model.fetches_data and (problem := cache.problem()):
-        show.warnings([problem])
+        show.warning(problem)
 
 
 def bundled_offers(workspace: Workspace, key: str) -> None:
     """Real data sets that need no download."""
     for model in offered_models().values():
         if model.offer and (workspace.own_study or model is not workspace.settings.model):
-            st.button(f"Try real data: {model.offer}", key=f"{key}-{model.name}", icon=":material/history_edu:", type="tertiary",
-                      on_click=_open, args=(workspace, model))  # fmt: skip
+            st.button(
+                f"Try real data: {model.offer}",
+                key=f"{key}-{model.name}",
+                icon=":material/history_edu:",
+                type="tertiary",
+                on_click=_open,
+                args=(workspace, model),
+            )
 
 
 def _open(workspace: Workspace, model: Model) -> None:
@@ -68,9 +79,13 @@ def _other_observations(workspace: Workspace, model: Model | None, lacks_data: b
                 _install(workspace, partial(cache.install, files))
 
         st.file_uploader(
-            "No network? Upload waller.rda and town_sf.rda together", accept_multiple_files=True, key="real-files",
-            on_change=install, max_upload_size=2, help=" ".join(f"[{file.name}]({file.url})" for file in cache.FILES),
-        )  # fmt: skip
+            "No network? Upload waller.rda and town_sf.rda together",
+            accept_multiple_files=True,
+            key="real-files",
+            on_change=install,
+            max_upload_size=2,
+            help=" ".join(f"[{file.name}]({file.url})" for file in cache.FILES),
+        )
     bundled_offers(workspace, "menu")
     navigation.link("your_data", "Use your own data")
 
@@ -96,6 +111,9 @@ def _simulated_observation(workspace: Workspace, tested: Model) -> None:
                 partial(drafts.__setitem__, parameter.name),
             )
 
+    def restore() -> None:
+        settings.truths.pop(tested.family, None)
+
     def draw_new() -> None:
         seed = settings.truth.seed + 1 if settings.truth else 2
         settings.truths[tested.family] = Truth(
@@ -105,7 +123,7 @@ def _simulated_observation(workspace: Workspace, tested: Model) -> None:
     with st.container(horizontal=True):
         st.button(f"Draw a new {noun}", type="primary", on_click=draw_new)
         if settings.truth:
-            st.button("Back to the original data", on_click=settings.truths.pop, args=(tested.family,))
+            st.button("Back to the original data", on_click=restore)
 
 
 def _install(workspace: Workspace, step: Callable[[], object]) -> None:

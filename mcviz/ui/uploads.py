@@ -1,7 +1,8 @@
 """File inputs whose files outlive the widget, and the menus for files that can be read in several ways."""
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Any
 
 import streamlit as st
 
@@ -134,7 +135,7 @@ def reading_menus(name: str) -> None:
     }
     if found.parts:
         menus["sheet"] = ("Sheet or object", {part: part for part in found.parts})
-    show.notes([found.source.name])
+    show.note(found.source.name)
     with controls.row():
         for option, (label, choices) in menus.items():
             controls.choice(label, {"": _AUTO, **choices}, f"own.{found.digest}.{option}", copy=name)
@@ -159,7 +160,7 @@ def table_input(name: str, label: str, *, example: str = "") -> Table | None:
 
 def _options(found: Slot) -> ReadOptions:
     view, prefix = current().settings.view, f"own.{found.digest}."
-    chosen = {key: view.get(prefix + key) for key in ("decimal", "dates", "encoding", "sheet")}
-    return replace(
-        ReadOptions(header={"yes": True, "no": False}.get(view.get(prefix + "header", ""))), **chosen
-    )  # type: ignore[arg-type]
+    chosen: dict[str, Any] = {
+        key: view.get(prefix + key) for key in ("decimal", "dates", "encoding", "sheet")
+    }
+    return ReadOptions(header={"yes": True, "no": False}.get(view.get(prefix + "header", "")), **chosen)

@@ -92,89 +92,145 @@ _TINY = 1e-300  # keeps draws that underflow inside an open support
 _POSITIVE: dict[str, Any] = {"support": "above 0", "inside": lambda x, _: x > 0}
 _COUNTS: dict[str, Any] = {"support": "whole numbers from 0", "inside": _counts, "discrete": True}
 
-# fmt: off
-FAMILIES = {family.name: family for family in (
-    Family(
-        "normal", "Normal", {"mean": "real", "sd": "positive"}, estimators.normal,
-        lambda x, p: special.ndtr((x - p["mean"]) / p["sd"]),
-        lambda rng, p, size: rng.normal(p["mean"], p["sd"], size),
-        lambda p: stats.norm(p["mean"], p["sd"]),
-    ),
-    Family(
-        "lognormal", "Log-normal", {"mu": "real", "sigma": "positive"}, estimators.lognormal,
-        lambda x, p: special.ndtr((np.log(np.maximum(x, _TINY)) - p["mu"]) / p["sigma"]),
-        lambda rng, p, size: np.exp(rng.normal(p["mu"], p["sigma"], size)),
-        lambda p: stats.lognorm(p["sigma"], scale=np.exp(p["mu"])), **_POSITIVE,
-    ),
-    Family(
-        "exponential", "Exponential", {"rate": "positive"}, estimators.exponential,
-        lambda x, p: -np.expm1(np.maximum(x, 0) * -p["rate"]),
-        lambda rng, p, size: rng.exponential(1 / p["rate"], size),
-        lambda p: stats.expon(scale=1 / p["rate"]), "0 or more", lambda x, _: x >= 0,
-    ),
-    Family(
-        "gamma", "Gamma", {"shape": "positive", "scale": "positive"}, estimators.gamma,
-        lambda x, p: special.gammainc(p["shape"], np.maximum(x, 0) / p["scale"]),
-        lambda rng, p, size: np.maximum(rng.gamma(p["shape"], p["scale"], size), _TINY),
-        lambda p: stats.gamma(p["shape"], scale=p["scale"]), **_POSITIVE,
-    ),
-    Family(
-        "weibull", "Weibull", {"shape": "positive", "scale": "positive"}, estimators.weibull,
-        lambda x, p: -np.expm1(-((np.maximum(x, 0) / p["scale"]) ** p["shape"])),
-        lambda rng, p, size: np.maximum(p["scale"] * rng.standard_exponential(size) ** (1 / p["shape"]), _TINY),
-        lambda p: stats.weibull_min(p["shape"], scale=p["scale"]), **_POSITIVE,
-    ),
-    Family(
-        "beta", "Beta", {"a": "positive", "b": "positive"}, estimators.beta,
-        lambda x, p: special.betainc(p["a"], p["b"], np.clip(x, 0, 1)),
-        lambda rng, p, size: np.clip(rng.beta(p["a"], p["b"], size), _TINY, 1 - 2**-53),
-        lambda p: stats.beta(p["a"], p["b"]), "between 0 and 1", lambda x, _: (x > 0) & (x < 1),
-    ),
-    Family(
-        "uniform", "Uniform", {"low": "real", "high": "real"}, estimators.uniform,
-        lambda x, p: np.clip((x - p["low"]) / (p["high"] - p["low"]), 0, 1),
-        lambda rng, p, size: rng.uniform(p["low"], p["high"], size),
-        lambda p: stats.uniform(p["low"], p["high"] - p["low"]), "from low to high",
-        lambda x, held: (x >= held.get("low", -np.inf)) & (x <= held.get("high", np.inf)),
-    ),
-    Family(
-        "poisson", "Poisson", {"lambda": "positive"}, estimators.poisson,
-        _on_counts(lambda k, p: special.gammaincc(k + 1, p["lambda"])),
-        lambda rng, p, size: rng.poisson(p["lambda"], size).astype(float),
-        lambda p: stats.poisson(p["lambda"]), **_COUNTS,
-    ),
-    Family(
-        "binomial", "Binomial", {"trials": "whole", "p": "share"}, estimators.binomial,
-        _on_counts(lambda k, p: np.where(
-            k >= p["trials"], 1, special.betainc(np.maximum(p["trials"] - k, 1), k + 1, 1 - p["p"])
-        )),
-        lambda rng, p, size: rng.binomial(int(p["trials"]), p["p"], size).astype(float),
-        lambda p: stats.binom(int(p["trials"]), p["p"]), "whole numbers from 0 to the number of trials",
-        lambda x, held: _counts(x, held) & (x <= held.get("trials", np.inf)), discrete=True,
-    ),
-    Family(
-        "negative-binomial", "Negative binomial", {"mean": "positive", "size": "positive"},
-        estimators.negative_binomial,
-        _on_counts(lambda k, p: special.betainc(p["size"], k + 1, p["size"] / (p["size"] + p["mean"]))),
-        lambda rng, p, size: rng.poisson(rng.gamma(p["size"], p["mean"] / p["size"], size)).astype(float),
-        lambda p: stats.nbinom(p["size"], p["size"] / (p["size"] + p["mean"])), **_COUNTS,
-    ),
-    Family(
-        "powerlaw-continuous", "Power law (continuous)", {"alpha": "above one", "xmin": "start"},
-        lambda x, held: {"alpha": 1 + 1 / _mean_log_ratio(x, held), **held},
-        lambda x, p: -np.expm1((1 - p["alpha"]) * np.log(np.maximum(x / p["xmin"], 1))),
-        lambda rng, p, size: p["xmin"] * np.exp(np.minimum(rng.standard_exponential(size) / (p["alpha"] - 1), 600)),
-        lambda p: stats.pareto(p["alpha"] - 1, scale=p["xmin"]), **_POSITIVE,
-    ),
-    Family(
-        "powerlaw-discrete", "Power law (discrete)", {"alpha": "above one", "xmin": "start"}, _discrete_alphas,
-        lambda x, p: 1 - power_law.discrete_above(x, p["alpha"], p["xmin"]),
-        lambda rng, p, size: power_law.discrete_quantile(rng.random(size), p["alpha"], p["xmin"]),
-        lambda p: _DiscretePowerLaw(float(p["alpha"]), float(p["xmin"])), "whole numbers from 1",
-        lambda x, held: _counts(x, held) & (x > 0), discrete=True,
-    ),
-)}
-# fmt: on
+FAMILIES = {
+    family.name: family
+    for family in (
+        Family(
+            "normal",
+            "Normal",
+            {"mean": "real", "sd": "positive"},
+            estimators.normal,
+            lambda x, p: special.ndtr((x - p["mean"]) / p["sd"]),
+            lambda rng, p, size: rng.normal(p["mean"], p["sd"], size),
+            lambda p: stats.norm(p["mean"], p["sd"]),
+        ),
+        Family(
+            "lognormal",
+            "Log-normal",
+            {"mu": "real", "sigma": "positive"},
+            estimators.lognormal,
+            lambda x, p: special.ndtr((np.log(np.maximum(x, _TINY)) - p["mu"]) / p["sigma"]),
+            lambda rng, p, size: np.exp(rng.normal(p["mu"], p["sigma"], size)),
+            lambda p: stats.lognorm(p["sigma"], scale=np.exp(p["mu"])),
+            **_POSITIVE,
+        ),
+        Family(
+            "exponential",
+            "Exponential",
+            {"rate": "positive"},
+            estimators.exponential,
+            lambda x, p: -np.expm1(np.maximum(x, 0) * -p["rate"]),
+            lambda rng, p, size: rng.exponential(1 / p["rate"], size),
+            lambda p: stats.expon(scale=1 / p["rate"]),
+            "0 or more",
+            lambda x, _: x >= 0,
+        ),
+        Family(
+            "gamma",
+            "Gamma",
+            {"shape": "positive", "scale": "positive"},
+            estimators.gamma,
+            lambda x, p: special.gammainc(p["shape"], np.maximum(x, 0) / p["scale"]),
+            lambda rng, p, size: np.maximum(rng.gamma(p["shape"], p["scale"], size), _TINY),
+            lambda p: stats.gamma(p["shape"], scale=p["scale"]),
+            **_POSITIVE,
+        ),
+        Family(
+            "weibull",
+            "Weibull",
+            {"shape": "positive", "scale": "positive"},
+            estimators.weibull,
+            lambda x, p: -np.expm1(-((np.maximum(x, 0) / p["scale"]) ** p["shape"])),
+            lambda rng, p, size: np.maximum(
+                p["scale"] * rng.standard_exponential(size) ** (1 / p["shape"]), _TINY
+            ),
+            lambda p: stats.weibull_min(p["shape"], scale=p["scale"]),
+            **_POSITIVE,
+        ),
+        Family(
+            "beta",
+            "Beta",
+            {"a": "positive", "b": "positive"},
+            estimators.beta,
+            lambda x, p: special.betainc(p["a"], p["b"], np.clip(x, 0, 1)),
+            lambda rng, p, size: np.clip(rng.beta(p["a"], p["b"], size), _TINY, 1 - 2**-53),
+            lambda p: stats.beta(p["a"], p["b"]),
+            "between 0 and 1",
+            lambda x, _: (x > 0) & (x < 1),
+        ),
+        Family(
+            "uniform",
+            "Uniform",
+            {"low": "real", "high": "real"},
+            estimators.uniform,
+            lambda x, p: np.clip((x - p["low"]) / (p["high"] - p["low"]), 0, 1),
+            lambda rng, p, size: rng.uniform(p["low"], p["high"], size),
+            lambda p: stats.uniform(p["low"], p["high"] - p["low"]),
+            "from low to high",
+            lambda x, held: (x >= held.get("low", -np.inf)) & (x <= held.get("high", np.inf)),
+        ),
+        Family(
+            "poisson",
+            "Poisson",
+            {"lambda": "positive"},
+            estimators.poisson,
+            _on_counts(lambda k, p: special.gammaincc(k + 1, p["lambda"])),
+            lambda rng, p, size: rng.poisson(p["lambda"], size).astype(float),
+            lambda p: stats.poisson(p["lambda"]),
+            **_COUNTS,
+        ),
+        Family(
+            "binomial",
+            "Binomial",
+            {"trials": "whole", "p": "share"},
+            estimators.binomial,
+            _on_counts(
+                lambda k, p: np.where(
+                    k >= p["trials"], 1, special.betainc(np.maximum(p["trials"] - k, 1), k + 1, 1 - p["p"])
+                )
+            ),
+            lambda rng, p, size: rng.binomial(int(p["trials"]), p["p"], size).astype(float),
+            lambda p: stats.binom(int(p["trials"]), p["p"]),
+            "whole numbers from 0 to the number of trials",
+            lambda x, held: _counts(x, held) & (x <= held.get("trials", np.inf)),
+            discrete=True,
+        ),
+        Family(
+            "negative-binomial",
+            "Negative binomial",
+            {"mean": "positive", "size": "positive"},
+            estimators.negative_binomial,
+            _on_counts(lambda k, p: special.betainc(p["size"], k + 1, p["size"] / (p["size"] + p["mean"]))),
+            lambda rng, p, size: rng.poisson(rng.gamma(p["size"], p["mean"] / p["size"], size)).astype(float),
+            lambda p: stats.nbinom(p["size"], p["size"] / (p["size"] + p["mean"])),
+            **_COUNTS,
+        ),
+        Family(
+            "powerlaw-continuous",
+            "Power law (continuous)",
+            {"alpha": "above one", "xmin": "start"},
+            lambda x, held: {"alpha": 1 + 1 / _mean_log_ratio(x, held), **held},
+            lambda x, p: -np.expm1((1 - p["alpha"]) * np.log(np.maximum(x / p["xmin"], 1))),
+            lambda rng, p, size: (
+                p["xmin"] * np.exp(np.minimum(rng.standard_exponential(size) / (p["alpha"] - 1), 600))
+            ),
+            lambda p: stats.pareto(p["alpha"] - 1, scale=p["xmin"]),
+            **_POSITIVE,
+        ),
+        Family(
+            "powerlaw-discrete",
+            "Power law (discrete)",
+            {"alpha": "above one", "xmin": "start"},
+            _discrete_alphas,
+            lambda x, p: 1 - power_law.discrete_above(x, p["alpha"], p["xmin"]),
+            lambda rng, p, size: power_law.discrete_quantile(rng.random(size), p["alpha"], p["xmin"]),
+            lambda p: _DiscretePowerLaw(float(p["alpha"]), float(p["xmin"])),
+            "whole numbers from 1",
+            lambda x, held: _counts(x, held) & (x > 0),
+            discrete=True,
+        ),
+    )
+}
 CATEGORICAL, POWER_LAW = "categorical", "powerlaw"
 _ALIASES = {
     "gaussian": "normal",
@@ -211,7 +267,8 @@ def _categorical(sample: Array, weights: Sequence[float] | None) -> Family:
         first = 0 if 0 in values else 1
         if not np.isin(values, first + np.arange(len(chances))).all():
             raise InputError(
-                f"The sample has {len(values):,} distinct values, but {len(chances)} probabilities were given."
+                f"The sample has {len(values):,} distinct values, but {len(chances)} probabilities were "
+                "given."
             )
         values = first + np.arange(len(chances), dtype=float)
     chances = chances / chances.sum()

@@ -57,7 +57,8 @@ def fit_law(sample: Array, family: Family, fixed: Mapping[str, float] | None = N
     _check_support(values, family, held)
     if values[0] == values[-1] and family.parameters:
         raise InputError(
-            f"The sample has too few distinct values to judge a distribution: every one is {number(values[0], 6)}."
+            "The sample has too few distinct values to judge a distribution: every one is "
+            f"{number(values[0], 6)}."
         )
     if "trials" in family.parameters and "trials" not in held:
         held["trials"] = float(values[-1])
@@ -94,6 +95,6 @@ def _check_support(values: Array, family: Family, held: Mapping[str, float]) -> 
     if len(outside):
         raise InputError(
             f"The {family.title} family takes values that are {family.support}, and the sample has "
-            f"{count(len(outside), 'value')} outside that: {listing([f'{v:g}' for v in np.unique(outside)], 5)}. "
-            "Remove them, or choose another family."
+            f"{count(len(outside), 'value')} outside that: "
+            f"{listing([f'{v:g}' for v in np.unique(outside)], 5)}. Remove them, or choose another family."
         )

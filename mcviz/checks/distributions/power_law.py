@@ -89,7 +89,8 @@ def search_xmin(ordered: Array, discrete: bool, fixed_alpha: float) -> tuple[flo
     logs = np.log(values)
     log_sums = np.cumsum((logs * np.diff(starts))[::-1])[::-1]
     best, best_at, best_alpha, suspect = np.inf, 0, np.nan, 0
-    candidates = min(len(values) - 1, np.searchsorted(starts, size - min(_MIN_TAIL, size // 2), side="right"))
+    long_enough = int(np.searchsorted(starts, size - min(_MIN_TAIL, size // 2), side="right"))
+    candidates = min(len(values) - 1, long_enough)
     for stride in (64, 1):  # a coarse pass first sets a low bar for the fine one
         for at in range(0, candidates, stride):
             tail, xmin = size - starts[at], values[at]

@@ -66,9 +66,9 @@ class Measles(Model):
             description=description,
             drawn_from=None if real else truth or Truth(self.name, values),
             terms=terms,
-            notes=("The first case's house is given to the model and left out.",)
-            if _by_house(values)
-            else (),
+            notes=(
+                ("The first case's house is given to the model and left out.",) if _by_house(values) else ()
+            ),
             credits=(bundled.HAGELLOCH_CREDIT,) if real_people else (),
             outcomes={name: float(outcome[0]) for name, outcome in runs.outcomes.items()},
         )
@@ -82,8 +82,11 @@ class Measles(Model):
     def caveats(self, values: Values, runs: Runs) -> tuple[str, ...]:
         if _by_house(values):
             return (
-                f"A house that a run has not reached by day {LAST_DAY} is censored: it counts as day "
-                f"{LAST_DAY}. That is {percent(float((runs.values >= LAST_DAY).mean()))} of simulated values.",
+                (
+                    f"A house that a run has not reached by day {LAST_DAY} is censored: it counts as day "
+                    f"{LAST_DAY}. That is {percent(float((runs.values >= LAST_DAY).mean()))} of simulated "
+                    "values."
+                ),
             )
         late = float((runs.values.sum(axis=1) < runs.outcomes[declared.TOTAL]).mean())
         if late:
@@ -106,9 +109,11 @@ def _weeks(values: Values) -> int:
 @cache
 def _houses() -> pd.DataFrame:
     """The houses by distance from the first case's, which is left out. The index is the group number."""
-    houses = bundled.hagelloch().groupby("house", as_index=False).agg(
-        x=("x_m", "first"), y=("y_m", "first"), children=("child", "size"), day=("prodrome_day", "min")
-    )  # fmt: skip
+    houses = (
+        bundled.hagelloch()
+        .groupby("house", as_index=False)
+        .agg(x=("x_m", "first"), y=("y_m", "first"), children=("child", "size"), day=("prodrome_day", "min"))
+    )
     first = houses.loc[houses["day"].idxmin()]
     metres = np.hypot(houses["x"] - first["x"], houses["y"] - first["y"])
     houses = houses.assign(label="House " + houses["house"].astype(str))
@@ -118,9 +123,14 @@ def _houses() -> pd.DataFrame:
 def _sites(values: Values) -> tuple[pd.DataFrame, Terms]:
     if _by_house(values):
         return _houses().reset_index(drop=True), Terms(
-            "house", "houses", "First day of illness", "outbreak", "distance from the first case",
-            distance_unit="m", arrival_unit="day",
-        )  # fmt: skip
+            "house",
+            "houses",
+            "First day of illness",
+            "outbreak",
+            "distance from the first case",
+            distance_unit="m",
+            arrival_unit="day",
+        )
     if _by_town(values):
         return county.towns(), Terms("town", "towns", "Cases", "outbreak", distance_unit="km")
     weeks = np.arange(1, _weeks(values) + 1)

@@ -33,9 +33,14 @@ _HEADINGS = {
 def against_baseline(workspace: Workspace) -> None:
     setup = results.setup(workspace)
     simplified = controls.switch(
-        "Simplify the model to the equations' assumptions", "simplified", True,
-        help="Everyone mixes evenly, periods are exponential, and nobody stays home. Only then should the two agree closely.",
-    )  # fmt: skip
+        "Simplify the model to the equations' assumptions",
+        "simplified",
+        True,
+        help=(
+            "Everyone mixes evenly, periods are exponential, and nobody stays home. Only then should the two "
+            "agree closely."
+        ),
+    )
     found = job(
         "baseline",
         (workspace.key, simplified),
@@ -51,10 +56,9 @@ def against_baseline(workspace: Workspace) -> None:
     show.charts(charts[:2])
     show.table(table, "features")
     show.charts(charts[2:])
-    show.notes(
-        [
-            f"{percent(float(found.took_off.mean()))} of {_RUNS} runs are compared. The rest died out early, which equations cannot do."
-        ]
+    show.note(
+        f"{percent(float(found.took_off.mean()))} of {_RUNS} runs are compared. The rest died out early, "
+        "which equations cannot do."
     )
     workspace.record(
         _TOPIC,
@@ -78,7 +82,8 @@ def against_study(workspace: Workspace) -> None:
         results.keep_button(workspace)
     if baseline is None:
         show.needs(
-            "This needs a second study as the baseline. Keep this one and change the settings, or upload other runs."
+            "This needs a second study as the baseline. Keep this one and change the settings, or upload "
+            "other runs."
         )
     found = {
         name: outcomes_of(studies[name].simulated, studies[name].outcomes, studies[name])
@@ -116,8 +121,15 @@ def against_number(workspace: Workspace) -> None:
     if observed is None:
         show.needs("Type the value that was observed.", None)
     placed = place(name, observed, runs)
-    chart = marker_chart("one-number", f"It is above {percent(placed.percentile)} of the runs", placed.test, result.study.colour, name,
-                         "The shaded stretch is the runs' interquartile range: their middle half.", height=420)  # fmt: skip
+    chart = marker_chart(
+        "one-number",
+        f"It is above {percent(placed.percentile)} of the runs",
+        placed.test,
+        result.study.colour,
+        name,
+        "The shaded stretch is the runs' interquartile range: their middle half.",
+        height=420,
+    )
     chart.figure.add_vrect(
         *placed.quartiles, fillcolor=tint(result.study.colour, 0.15), line_width=0, layer="below"
     )

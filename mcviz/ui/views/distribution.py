@@ -57,7 +57,11 @@ def draw(chosen: Chosen) -> None:
 
     if part == "charts":
         label = chosen.sample.name
-        charts = [figures.density_chart(law, label), figures.ecdf_chart(law, label), figures.null_chart(test)]
+        charts = [
+            figures.density_chart(law, label),
+            figures.ecdf_chart(law, label),
+            figures.null_chart(test),
+        ]
         charts += [figures.qq_chart(found, label)] if found.qq else []
         charts += [figures.tail_chart(law, label)] if law.values[-1] > 0 else []
         show.charts(charts[::-1] if law.family.is_power_law else charts)
@@ -84,16 +88,21 @@ def draw(chosen: Chosen) -> None:
     elif part == "rank":
         _ranking(chosen, law, key[0], seed)
     if problem and part in ("tests", "chi2"):
-        show.warnings([str(problem)])
+        show.warning(str(problem))
     show.notes([*chosen.sample.notes, *found.notes])
-    show.code(None, "\n".join([
-        "from mcviz.checks.distributions.families import find_family",
-        "from mcviz.checks.distributions.fitting import fit_law",
-        "from mcviz.checks.distributions.goodness import goodness_of_fit",
-        chosen.code,
-        f"law = fit_law(sample, find_family({name!r}, sample, {weights}), {fixed})",
-        f"print(law.parameters, goodness_of_fit(law, seed={seed}).ks.p)",
-    ]))  # fmt: skip
+    show.code(
+        None,
+        "\n".join(
+            [
+                "from mcviz.checks.distributions.families import find_family",
+                "from mcviz.checks.distributions.fitting import fit_law",
+                "from mcviz.checks.distributions.goodness import goodness_of_fit",
+                chosen.code,
+                f"law = fit_law(sample, find_family({name!r}, sample, {weights}), {fixed})",
+                f"print(law.parameters, goodness_of_fit(law, seed={seed}).ks.p)",
+            ]
+        ),
+    )
 
 
 def _parameters(chosen: Chosen, name: str) -> tuple[dict[str, float], list[float]]:
@@ -107,10 +116,16 @@ def _parameters(chosen: Chosen, name: str) -> tuple[dict[str, float], list[float
         return {}, typed_numbers(typed, "the probabilities")
     usual = chosen.fixed if name == chosen.family else {}
     boxes = {
-        parameter: controls.text(parameter, f"{chosen.key}.{name}.{parameter}", usual.get(parameter, ""), placeholder="Estimate it", width=140,
-                                 help="Type a value to fix this parameter, or leave it empty to estimate it from the sample.")
+        parameter: controls.text(
+            parameter,
+            f"{chosen.key}.{name}.{parameter}",
+            usual.get(parameter, ""),
+            placeholder="Estimate it",
+            width=140,
+            help="Type a value to fix this parameter, or leave it empty to estimate it from the sample.",
+        )
         for parameter in FAMILIES[name].parameters
-    }  # fmt: skip
+    }
     return {parameter: typed_number(text, parameter) for parameter, text in boxes.items() if text.strip()}, []
 
 
@@ -179,7 +194,7 @@ def _ranking(chosen: Chosen, law: FittedLaw, digest: bytes, seed: int) -> None:
         )
         show.notes(
             [
-                "AIC weighs fit against the number of parameters. A gap under 4 does not tell two families apart.",
+                ("AIC weighs fit against the number of parameters. A gap under 4 tells no families apart."),
                 *found.skipped,
             ]
         )

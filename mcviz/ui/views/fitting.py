@@ -31,16 +31,19 @@ def fit(workspace: Workspace) -> None:
         replicates = _replicates()
     held = tuple((name, value) for name, value in setup.values.items() if name not in free)
     found = job(
-        "fit", (*_data_key(setup), setup.model.name, held, replicates), "Fitting",
+        "fit",
+        (*_data_key(setup), setup.model.name, held, replicates),
+        "Fitting",
         lambda progress: (setup, fit_and_test(setup, free, replicates=replicates, progress=progress)),
-        button="Fit and run the refit test", safe=_UNTOUCHED,
+        button="Fit and run the refit test",
+        safe=_UNTOUCHED,
         about="Finds the values that fit best, with intervals, and a p-value that allows for the fitting.",
-    )  # fmt: skip
+    )
     if found is None:
         st.markdown(
-            "A model that was tuned to the data has an unfair advantage when it is tested on them. The **refit test** "
-            "takes that away: it simulates many data sets from the fitted model, fits the model again to each one, and "
-            "asks whether the real data fit worse than those do."
+            "A model that was tuned to the data has an unfair advantage when it is tested on them. The "
+            "**refit test** takes that away: it simulates many data sets from the fitted model, fits the "
+            "model again to each one, and asks whether the real data fit worse than those do."
         )
         return
     start, report = found
@@ -60,8 +63,13 @@ def fit(workspace: Workspace) -> None:
         "--replicates",
         str(replicates),
     )
-    results.setup_code(start, "from mcviz.experiments.refit import fit_and_test", f"found = fit_and_test(setup, {free}, replicates={replicates})",
-                       "print(found.fit.parameters, found.refit.p)", command=command)  # fmt: skip
+    results.setup_code(
+        start,
+        "from mcviz.experiments.refit import fit_and_test",
+        f"found = fit_and_test(setup, {free}, replicates={replicates})",
+        "print(found.fit.parameters, found.refit.p)",
+        command=command,
+    )
 
 
 def _fit_figures(workspace: Workspace, report: FitReport) -> None:
@@ -79,11 +87,21 @@ def _fit_figures(workspace: Workspace, report: FitReport) -> None:
 
     figures_, button = st.columns([3, 1], vertical_alignment="center")
     with figures_:
-        show.figures([
-            ("p, allowing for fitting", p_value(report.refit.p), "From the refit test. This is the one to quote."),
-            ("p, ignoring it", p_value(report.fixed.p), "As on the Overview, but from the replicates."),
-            (f"{fitted.criterion_name} at the fit", number(fitted.value, 4), "What the fit makes as small as it can."),
-        ])  # fmt: skip
+        show.figures(
+            [
+                (
+                    "p, allowing for fitting",
+                    p_value(report.refit.p),
+                    "From the refit test. This is the one to quote.",
+                ),
+                ("p, ignoring it", p_value(report.fixed.p), "As on the Overview, but from the replicates."),
+                (
+                    f"{fitted.criterion_name} at the fit",
+                    number(fitted.value, 4),
+                    "What the fit makes as small as it can.",
+                ),
+            ]
+        )
     applied = (
         not workspace.own_study
         and settings.fingerprint() in settings.fitted
@@ -103,17 +121,27 @@ def nested(workspace: Workspace) -> None:
     assert pair
     replicates = _replicates()
     found = job(
-        "nested", (*_data_key(setup), setup.model.family, replicates), "Fitting both models",
+        "nested",
+        (*_data_key(setup), setup.model.family, replicates),
+        "Fitting both models",
         lambda progress: compare_nested(setup, replicates=replicates, progress=progress),
-        button="Compare the two models", safe=_UNTOUCHED,
-        about=f"The {pair[1].title.lower()} adds one idea to the {pair[0].title.lower()}: that {pair[1].claim}. Does it improve the fit by more than luck would?",
-    )  # fmt: skip
+        button="Compare the two models",
+        safe=_UNTOUCHED,
+        about=(
+            f"The {pair[1].title.lower()} adds one idea to the {pair[0].title.lower()}: that "
+            f"{pair[1].claim}. Does it improve the fit by more than luck would?"
+        ),
+    )
     if found:
         chart = figures.nested_chart(found)
         show.statement(sentences.nested(found))
         show.chart(chart)
-        show.notes(f"{fit.setup.model.title}: " + ", ".join(f"{p.title} = {number(fit.parameters[p.name])}" for p in fit.free) + "."
-                   for fit in (found.simple, found.full))  # fmt: skip
+        show.notes(
+            f"{fit.setup.model.title}: "
+            + ", ".join(f"{p.title} = {number(fit.parameters[p.name])}" for p in fit.free)
+            + "."
+            for fit in (found.simple, found.full)
+        )
         workspace.record("nested", Section("Nested comparison", sentences.nested(found), [chart]))
         words = [
             "mcviz",
@@ -125,8 +153,12 @@ def nested(workspace: Workspace) -> None:
             "--seed",
             str(setup.seed),
         ]
-        results.setup_code(setup, "from mcviz.experiments.nested import compare_nested", f"print(compare_nested(setup, replicates={replicates}).test.p)",
-                           command=None if setup.truth else shlex.join(words))  # fmt: skip
+        results.setup_code(
+            setup,
+            "from mcviz.experiments.nested import compare_nested",
+            f"print(compare_nested(setup, replicates={replicates}).test.p)",
+            command=None if setup.truth else shlex.join(words),
+        )
 
 
 def side_by_side(workspace: Workspace) -> None:
@@ -141,14 +173,13 @@ def side_by_side(workspace: Workspace) -> None:
         )
         results.keep_button(workspace)
     if len(studies) < len(everything):
-        show.notes(
-            [
-                f"Not offered, because their observations differ: {listing(everything.keys() - studies.keys())}."
-            ]
+        show.note(
+            f"Not offered, because their observations differ: {listing(everything.keys() - studies.keys())}."
         )
     if len(names) < 2:
         show.needs(
-            "This needs two studies of the same observations. Keep this one and change the settings, or upload other runs."
+            "This needs two studies of the same observations. Keep this one and change the settings, or "
+            "upload other runs."
         )
     chosen = {name: studies[name] for name in names}
     if result.groups:
@@ -176,8 +207,13 @@ def side_by_side(workspace: Workspace) -> None:
     workspace.record(
         "scores", Section("Studies side by side", sentences.scoreboard(board), [chart], {"Scores": table})
     )
-    results.result_code(workspace, result.groups[group] if result.groups else result, "from mcviz.checks.scores import crps, energy_score",
-                        "print(crps(study.observed, study.simulated).mean(), energy_score(study.observed, study.simulated, seed=study.seed))")  # fmt: skip
+    results.result_code(
+        workspace,
+        result.groups[group] if result.groups else result,
+        "from mcviz.checks.scores import crps, energy_score",
+        "print(crps(study.observed, study.simulated).mean(), energy_score(study.observed, study.simulated, "
+        "seed=study.seed))",
+    )
 
 
 def _replicates() -> int:

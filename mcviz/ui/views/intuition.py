@@ -20,8 +20,13 @@ _MADE_UP = (
 
 
 def uniform_p_values() -> None:
-    show.statement(Statement("When the model is true, every p-value is equally likely.",
-                             "So a true model is rejected 5% of the time, and p = 0.9 is no better news than p = 0.3. Make the model wrong, and small p-values pile up."))  # fmt: skip
+    show.statement(
+        Statement(
+            "When the model is true, every p-value is equally likely.",
+            "So a true model is rejected 5% of the time, and p = 0.9 is no better news than p = 0.3. Make "
+            "the model wrong, and small p-values pile up.",
+        )
+    )
     with controls.row():
         size = controls.amount(_SIZE, "lab_size", slider=True)
         shift = controls.amount(
@@ -35,12 +40,21 @@ def uniform_p_values() -> None:
 
 
 def forgetting_to_refit() -> None:
-    show.statement(Statement("Fit a model to the data, forget to refit in the simulations, and p-values come out too high.",
-                             "Both charts test the same normal samples against a fitted normal. The test on the left hardly ever rejects, so it also misses wrong models."))  # fmt: skip
+    show.statement(
+        Statement(
+            "Fit a model to the data, forget to refit in the simulations, and p-values come out too high.",
+            "Both charts test the same normal samples against a fitted normal. The test on the left hardly "
+            "ever rejects, so it also misses wrong models.",
+        )
+    )
     size = controls.amount(_SIZE, "lab_size", slider=True, width=480)
     table = lab.normality_p_values(size, seed=_seed())
-    show.charts([p_histogram("not-refitted", "Not refitted", table["not refitted"].to_numpy(), SERIES[1], 440),
-                 p_histogram("refitted", "Refitted", table["refitted"].to_numpy(), SERIES[0], 440)])  # fmt: skip
+    show.charts(
+        [
+            p_histogram("not-refitted", "Not refitted", table["not refitted"].to_numpy(), SERIES[1], 440),
+            p_histogram("refitted", "Refitted", table["refitted"].to_numpy(), SERIES[0], 440),
+        ]
+    )
     _code(f"normality_p_values({size}, seed={_seed()})")
 
 
@@ -107,8 +121,14 @@ def scatters() -> None:
         show.statement(Statement("One of these is purely random. Which?"))
     else:
         right = state["guess"] == answer
-        show.statement(Statement(f"{'Yes' if right else 'No'}: the {titles[answer].lower()} one is random.",
-                                 "Real randomness has clumps and gaps. Points that look evenly random are avoiding each other.", "good" if right else "caution"))  # fmt: skip
+        show.statement(
+            Statement(
+                f"{'Yes' if right else 'No'}: the {titles[answer].lower()} one is random.",
+                "Real randomness has clumps and gaps. Points that look evenly random are avoiding each "
+                "other.",
+                "good" if right else "caution",
+            )
+        )
         titles = [
             f"{title}: {'random' if side == answer else 'evened out'}" for side, title in enumerate(titles)
         ]
@@ -134,7 +154,8 @@ def dimensions() -> None:
     show.statement(
         Statement(
             "In many dimensions, almost everything is far from the middle.",
-            "That is why tests that bin the data fail beyond two or three, and mcviz compares one score instead.",
+            "That is why tests that bin the data fail beyond two or three, and mcviz compares one score "
+            "instead.",
         )
     )
     with controls.row():

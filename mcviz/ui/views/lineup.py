@@ -23,6 +23,9 @@ class Round:
     picks: list[int] = field(default_factory=list)
     revealed: bool = False
 
+    def undo(self) -> None:
+        del self.picks[-1:]
+
 
 def draw(workspace: Workspace) -> None:
     result = results.result(workspace)
@@ -43,7 +46,7 @@ def draw(workspace: Workspace) -> None:
                         disabled=now.revealed,
                     )
         st.space("stretch")
-        st.button("Undo", on_click=now.picks.pop, disabled=now.revealed or not now.picks)
+        st.button("Undo", on_click=now.undo, disabled=now.revealed or not now.picks)
         st.button(
             "Reveal", type="primary", on_click=setattr, args=(now, "revealed", True), disabled=now.revealed
         )

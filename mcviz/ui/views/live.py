@@ -111,7 +111,7 @@ def _results(found: list[Assessment], statistic: str, previews: list[Assessment]
     try:
         tests: list[MonteCarloTest] = [getattr(result, statistic) for result in found]
     except InputError as problem:
-        show.warnings([f"{problem} Y² is shown."])
+        show.warning(f"{problem} Y² is shown.")
         statistic, tests = "y2", [result.y2 for result in found]
     axes = previews or found
     edges = {}
@@ -150,11 +150,29 @@ def _key_figures(result: Assessment, test: MonteCarloTest) -> None:
     low, high = test.interval
     show.figures(
         [
-            ("Monte Carlo p", p_value(test.p),
-             f"The share of runs that stray at least as far as the data. {percent(test.level)} or less counts against the model."),
-            ("Its 95% interval", f"{p_value(low) if low else 0} to {p_value(high)}", "The doubt that comes from having only so many runs."),
-            (f"Observed {test.name}", number(test.observed), f"The data's distance from the model's average. Runs average {number(test.null_mean)}."),
-            ("Observed EF", number(result.ef.observed), "The share of the observed pattern that the model's average explains. 1 is perfect."),
+            (
+                "Monte Carlo p",
+                p_value(test.p),
+                (
+                    f"The share of runs that stray as far as the data. {percent(test.level)} or less "
+                    "counts against the model."
+                ),
+            ),
+            (
+                "Its 95% interval",
+                f"{p_value(low) if low else 0} to {p_value(high)}",
+                "The doubt that comes from having only so many runs.",
+            ),
+            (
+                f"Observed {test.name}",
+                number(test.observed),
+                f"The data's distance from the model's average. Runs average {number(test.null_mean)}.",
+            ),
+            (
+                "Observed EF",
+                number(result.ef.observed),
+                "The share of the observed pattern that the model's average explains. 1 is perfect.",
+            ),
             ("Runs", f"{result.study.runs:,}", ""),
         ]
-    )  # fmt: skip
+    )

@@ -9,7 +9,7 @@ from mcviz.errors import InputError
 from mcviz.readers.source import Source
 from mcviz.report import document, reproduce, study_file
 from mcviz.report.sections import GENERAL_NOTE, STEPS, Section, findings
-from mcviz.sentences.statement import Statement
+from mcviz.sentences.statement import Statement, Tone
 from mcviz.ui import navigation, results, show
 from mcviz.ui.controls import mirror
 from mcviz.ui.markup import plain
@@ -23,7 +23,7 @@ _PAGES = {
     "data": "overview",
     "scenarios": "scenarios",
 }
-_MARKS = {
+_MARKS: dict[Tone, str] = {
     "good": ":green[:material/check_circle:]",
     "bad": ":red[:material/cancel:]",
     "caution": ":orange[:material/error:]",
@@ -45,8 +45,17 @@ def checklist(workspace: Workspace) -> None:
     review = replace(workspace.review, notes=workspace.notes)
     with st.container(horizontal=True):
         download = partial(st.download_button, on_click="ignore", icon=":material/download:")
-        download("Report (HTML)", lambda: document.html_report(result, review), "report.html", "text/html", type="primary",
-                 help="One file that opens offline and prints. It includes what you have looked at on other pages with these settings.")  # fmt: skip
+        download(
+            "Report (HTML)",
+            lambda: document.html_report(result, review),
+            "report.html",
+            "text/html",
+            type="primary",
+            help=(
+                "One file that opens offline and prints. It includes what you have looked at on other pages "
+                "with these settings."
+            ),
+        )
         download("All tables (xlsx)", lambda: document.workbook(result, review), "tables.xlsx")
         download(
             "Save the study",
@@ -61,7 +70,8 @@ def checklist(workspace: Workspace) -> None:
         name, outcome, note = st.container(border=True).columns([2, 5, 4], vertical_alignment="center")
         with name, st.container(gap=None):
             st.markdown(
-                f"{_MARKS[statement.tone] if statement else ':gray[:material/radio_button_unchecked:]'} **{title}**"
+                f"{_MARKS[statement.tone] if statement else ':gray[:material/radio_button_unchecked:]'} "
+                f"**{title}**"
             )
             navigation.link(_PAGES[step], "Open" if statement else "Do it")
         outcome.markdown(
@@ -70,7 +80,7 @@ def checklist(workspace: Workspace) -> None:
             else ":gray[Not done with these settings.]"
         )
         with note:
-            _note(workspace, step, f"Notes on {title.lower()}")
+            _note(workspace, step, f"Your notes: {title.lower()}")
     _note(workspace, GENERAL_NOTE, "Overall conclusion, for the top of the report")
     command = reproduce.command(result.study)
     show.code(
@@ -93,14 +103,20 @@ def reopen(workspace: Workspace) -> None:
     workspace.notes = dict(saved.notes)
     workspace.settings.view = dict(saved.view)
     for topic, said in saved.findings.items():
-        statement = Statement(
-            said["headline"], said["detail"], said["tone"] if said["tone"] in _MARKS else "neutral"
-        )  # type: ignore[arg-type]
+        tone: Tone = next((known for known in _MARKS if known == said["tone"]), "neutral")
+        statement = Statement(said["headline"], said["detail"], tone)
         workspace.record(topic, Section(said["title"], statement))
     navigation.go_to(navigation.HOME)
 
 
 def _note(workspace: Workspace, step: str, label: str) -> None:
     key = mirror(f"note-{step}", workspace.notes.get(step, ""))
-    st.text_area(label, key=key, height=68, max_chars=_MAX_NOTE, placeholder=label, label_visibility="collapsed",
-                 on_change=lambda: workspace.notes.update({step: st.session_state[key]}))  # fmt: skip
+    st.text_area(
+        label,
+        key=key,
+        height=68,
+        max_chars=_MAX_NOTE,
+        placeholder=label,
+        label_visibility="collapsed",
+        on_change=lambda: workspace.notes.update({step: st.session_state[key]}),
+    )

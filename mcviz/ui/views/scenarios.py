@@ -20,9 +20,15 @@ from mcviz.ui.workspace import Workspace
 _NAME = "Scenario"
 _MAX_SCENARIOS = 12
 _HEADINGS = {
-    "scenario": _NAME, "runs": "Runs", "mean": "Average", "low": "95% from", "high": "to",
-    "difference": "Change", "difference_low": "Change, 95% from", "difference_high": "Change, to",
-}  # fmt: skip
+    "scenario": _NAME,
+    "runs": "Runs",
+    "mean": "Average",
+    "low": "95% from",
+    "high": "to",
+    "difference": "Change",
+    "difference_low": "Change, 95% from",
+    "difference_high": "Change, to",
+}
 
 
 def choose(workspace: Workspace, setup: Setup) -> ScenarioSet:
@@ -37,28 +43,27 @@ def choose(workspace: Workspace, setup: Setup) -> ScenarioSet:
 def run(workspace: Workspace, setup: Setup, chosen: ScenarioSet) -> tuple[Contrast | None, int]:
     runs = workspace.settings.runs
     key = (workspace.key, repr(chosen.scenarios), repr(chosen.base), runs)
-    return job(
-        "scenarios",
-        key,
-        "Running the scenarios",
-        lambda progress: run_scenarios(setup, chosen, runs=runs, progress=progress),
-    ), runs
+    return (
+        job(
+            "scenarios",
+            key,
+            "Running the scenarios",
+            lambda progress: run_scenarios(setup, chosen, runs=runs, progress=progress),
+        ),
+        runs,
+    )
 
 
 def compare(workspace: Workspace, setup: Setup, chosen: ScenarioSet, *, topic: str, title: str) -> None:
+    if (start := starting_point(setup, chosen)) is not setup:
+        needed = next(setup.model.parameter(name).choices[str(start.values[name])] for name in chosen.base)
+        show.note(f"This runs on the preset “{needed}”. Choose that in the sidebar to vary its parameters.")
     contrast, runs = run(workspace, setup, chosen)
     if contrast is None:
         return
     outcome = show_contrast(
         workspace, contrast, setup.model.colour, topic, f"{title}: {chosen.title.lower()}", chosen.outcome
     )
-    if (start := starting_point(setup, chosen)) is not setup:
-        needed = [setup.model.parameter(name).choices[str(start.values[name])] for name in chosen.base]
-        show.notes(
-            [
-                f"This needs “{needed[0]}”, so it uses that preset. Choose it in the sidebar to vary its parameters."
-            ]
-        )
     if chosen.table:
         show.table(
             chosen.table().rename(columns=str.capitalize),
@@ -123,9 +128,11 @@ def _edit(workspace: Workspace, start: Setup, original: ScenarioSet) -> Scenario
     frame = pd.DataFrame(rows, columns=[_NAME, *(p.name for p in parameters)])
     frame = frame.astype({p.name: object if p.choices else float for p in parameters})
     columns = {
-        p.name: st.column_config.SelectboxColumn(p.title, options=list(p.choices))
-        if p.choices
-        else st.column_config.NumberColumn(p.title, format="%g")
+        p.name: (
+            st.column_config.SelectboxColumn(p.title, options=list(p.choices))
+            if p.choices
+            else st.column_config.NumberColumn(p.title, format="%g")
+        )
         for p in parameters
     }
     st.caption(

@@ -115,14 +115,12 @@ def shares(workspace: Workspace) -> None:
         chart = figures.sobol_chart(found, setup.model.colour)
         show.statement(validation.sobol(found))
         show.chart(chart)
-        show.notes(
-            [
-                "Ranges: "
-                + "; ".join(
-                    f"{parameters[name].title} {low:g} to {high:g}" for name, (low, high) in ranges.items()
-                )
-                + "."
-            ]
+        show.note(
+            "Ranges: "
+            + "; ".join(
+                f"{parameters[name].title} {low:g} to {high:g}" for name, (low, high) in ranges.items()
+            )
+            + "."
         )
         workspace.record("sobol", Section("Which parameters matter", validation.sobol(found), [chart]))
         results.setup_code(

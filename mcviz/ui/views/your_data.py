@@ -25,7 +25,10 @@ _NONE, _ASK = "(none)", ""
 _SLOTS = ("simulated", "observed", "sites", "outlines")
 _EXAMPLE = {"simulated": "runs.csv", "observed": "observed.csv", "sites": "sites.csv"}
 _MAX_MENU = 40
-_FORMATS = "CSV or other delimited text, xlsx, Parquet, npy, npz, rds or RData; also NetLogo, Mesa and hubverse output."
+_FORMATS = (
+    "CSV or other delimited text, xlsx, Parquet, npy, npz, rds or RData; also NetLogo, Mesa and hubverse "
+    "output."
+)
 
 
 def draw(workspace: Workspace) -> None:
@@ -57,7 +60,10 @@ def _inputs() -> None:
         "simulated": ("**Simulated runs**", _FORMATS),
         "observed": (
             "**Observed values**",
-            "One value a site. Leave this empty if the runs' file has a column, run or sheet called “observed”.",
+            (
+                "One value a site. Leave this empty if the runs' file has a column, run or sheet called "
+                "“observed”."
+            ),
         ),
         "sites": (
             "Site table (optional)",
@@ -81,8 +87,9 @@ def _guidance() -> None:
 
     st.markdown("#### What mcviz needs", anchors=False)
     st.markdown(
-        "Many runs of your model, and one observed value for each **site**: a place, a date, or anything else that "
-        f"the model gives a number for. Sites are joined by their labels. {_FORMATS} Up to 200 MB a file."
+        "Many runs of your model, and one observed value for each **site**: a place, a date, or anything "
+        f"else that the model gives a number for. Sites are joined by their labels. {_FORMATS} Up to 200 MB "
+        "a file."
     )
     left, right = st.columns([3, 2], gap="large")
     with left:
@@ -91,8 +98,15 @@ def _guidance() -> None:
     with right:
         rows = pd.read_csv(io.BytesIO(examples.content("observed.csv")), nrows=4)
         show.table(rows, "example-observed", "and observations like this", download=False)
-    st.button("Try the worked example: frogs in 24 ponds", type="primary", on_click=load_example,
-              help="Made-up counts. The model does not know that shaded ponds have fewer frogs; see whether mcviz finds it.")  # fmt: skip
+    st.button(
+        "Try the worked example: frogs in 24 ponds",
+        type="primary",
+        on_click=load_example,
+        help=(
+            "Made-up counts. The model does not know that shaded ponds have fewer frogs; see whether mcviz "
+            "finds it."
+        ),
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Templates:", width="content")
         for name, label in examples.TEMPLATES.items():
@@ -148,7 +162,8 @@ def _upload(workspace: Workspace) -> Upload | None:
         observed_layout = _corrected_observed(observed, layout) if observed is not None else None
     if _ASK in where.values():
         st.info(
-            "These runs were made at different settings, so they are not replicates. Choose the setting to judge."
+            "These runs were made at different settings, so they are not replicates. Choose the setting to "
+            "judge."
         )
         return None
     return replace(upload, layout=layout, observed_layout=observed_layout, where=where)
@@ -166,8 +181,16 @@ def _corrected(table: Table, guess: Layout, prefix: str, *, has_observed_file: b
         run = controls.choice("Run", [_NONE, *columns], f"{prefix}.run", guess.run, width=170)
     if guess.kind != "rows":
         sites = tuple(controls.several("Site", columns, f"{prefix}.sites", guess.sites))  # type: ignore[assignment]
-    settings = tuple(controls.several("Settings", columns, f"{prefix}.settings", guess.settings, placeholder="None",
-                                      help="Columns of parameters. Runs that differ in them are never pooled unless you say so."))  # fmt: skip
+    settings = tuple(
+        controls.several(
+            "Settings",
+            columns,
+            f"{prefix}.settings",
+            guess.settings,
+            placeholder="None",
+            help="Columns of parameters. Runs that differ in them are never pooled unless you say so.",
+        )
+    )
     if guess.kind == "long":
         values = tuple(controls.several("Value", columns, f"{prefix}.values", guess.values[:_MAX_MENU]))
     if not has_observed_file:
@@ -189,7 +212,7 @@ def _corrected(table: Table, guess: Layout, prefix: str, *, has_observed_file: b
             for c in (guess.run, guess.observed, *guess.sites, *guess.settings)
             if c in table.columns and table.is_numeric(c)
         ]
-        values = tuple(c for c in (*values, *freed) if c not in (run, observed, *sites, *settings))  # type: ignore[misc]
+        values = tuple(c for c in (*values, *freed) if c not in (run, observed, *sites, *settings))
     run, observed = (None if chosen == _NONE else chosen for chosen in (run, observed))
     return replace(guess, values=values, run=run, sites=sites, settings=settings, observed=observed)
 
@@ -282,8 +305,9 @@ def _preview(workspace: Workspace, study: Study) -> None:
 
 def python_model(_: Workspace) -> None:
     st.markdown(
-        "A Python file with a `simulate` function becomes a model like the built-in ones, with sliders, fitting and "
-        "sweeps. Code is never uploaded through the browser: name the file when you start mcviz."
+        "A Python file with a `simulate` function becomes a model like the built-in ones, with sliders, "
+        "fitting and sweeps. Code is never uploaded through the browser: name the file when you start "
+        "mcviz."
     )
     st.code("mcviz --model my_model.py", language="bash")
     example = (app_folder() / "examples" / "beetles.py").read_text("utf-8")

@@ -1,0 +1,76 @@
+"""Fixtures that keep tests away from the user's cache, and find other people's data files."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from mcviz.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+def unavailable(reason):
+    """A skip, except in CI, where everything must be there."""
+    (pytest.fail if os.environ.get("MCVIZ_TEST_STRICT") else pytest.skip)(reason)
+
+
+@pytest.fixture(autouse=True)
+def empty_cache(tmp_path, monkeypatch):
+    for name in ("MCVIZ_DATA", "MCVIZ_DATA_URL", "MCVIZ_MODEL", "MCVIZ_SCHEDULER"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
+    return tmp_path / "cache"
+
+
+@pytest.fixture(scope="session")
+def external():
+    folder = Path(os.environ.get("MCVIZ_TEST_DATA", ROOT.parent / "shared" / "data" / "external"))
+    if not folder.is_dir():
+        unavailable("other people's data files are not here; set MCVIZ_TEST_DATA to their folder")
+    return folder.resolve()
+
+
+@pytest.fixture
+def real_data(external, monkeypatch):
+    monkeypatch.setenv("MCVIZ_DATA", str(external / "connecticut"))
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(capsys):
+    return CommandLine(capsys)
+
+
+class CommandLine:
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def text(self, *words):
+        status, printed = main(list(map(str, words))), self._capsys.readouterr()
+        assert status == 0, printed.err
+        return printed.out
+
+    def json(self, *words):
+        found = json.loads(self.text(*words, "--json"), parse_constant=pytest.fail)
+        assert all(isinstance(note, str) for note in found["notes"])
+        return found
+
+    def refusal(self, *words):
+        status, printed = main(list(map(str, words))), self._capsys.readouterr()
+        assert (status, printed.out, printed.err.count("\n")) == (2, "", 1), printed
+        return printed.err
