@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime, timedelta
 
 from mcviz.errors import InputError
 
@@ -27,12 +27,10 @@ def iso_dates(labels: Sequence[str], order: str | None, file: str) -> list[str]:
     dated = [label for label in labels if label[:1].isalnum() and len(label) > 5 and is_date(label)]
     if len(dated) * 2 < len(labels):
         return list(labels)
-    readings = [
-        _read(dated, day_first)
-        for day_first in (True, False)
-        if order != ("month-first" if day_first else "day-first")
-    ]
+    readings = [_read(dated, day_first) for day_first in (True, False)]
     possible = [reading for reading in readings if reading is not None]
+    if len(possible) == 2 and order:  # the answer is for the files that need one
+        possible = [possible[order == "month-first"]]
     if len(possible) == 2 and possible[0] != possible[1]:
         dotted = all(match[2] == "." for label in dated if (match := _NUMERIC.fullmatch(label)))
         example = next(label for label in dated if possible[0][label] != possible[1][label])
@@ -42,6 +40,13 @@ def iso_dates(labels: Sequence[str], order: str | None, file: str) -> list[str]:
                 "whether dates have the day or the month first (--dates day-first or --dates month-first)."
             )
     return [possible[0].get(label, label) for label in labels] if possible else list(labels)
+
+
+def from_serials(labels: list[str]) -> list[str]:
+    """For a column of dates that a spreadsheet saved as its day numbers, from 1954 to 2064."""
+    if not all(re.fullmatch(r"[2-5]\d{4}", label) for label in labels):
+        return labels
+    return [(date(1899, 12, 30) + timedelta(int(label))).isoformat() for label in labels]
 
 
 def _read(labels: Sequence[str], day_first: bool) -> dict[str, str] | None:

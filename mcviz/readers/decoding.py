@@ -1,6 +1,7 @@
 """Turning a text file in any usual encoding into UTF-8."""
 
 import codecs
+import re
 
 from mcviz.errors import InputError
 from mcviz.readers.source import Source
@@ -20,7 +21,7 @@ def as_utf8(source: Source, encoding: str | None = None) -> tuple[Source, tuple[
     """The file in UTF-8 with no byte-order mark, and a note if its encoding had to be guessed."""
     start = source.read(4096)
     encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding)
-    if encoding is None and b"\0" in start:
+    if encoding is None and b"\0" in start and not _has_stray_nul(start):
         odd, even = start[1::2].count(0), start[::2].count(0)
         if max(odd, even) < len(start) / 4 or min(odd, even) > len(start) / 16:
             raise InputError(
@@ -31,6 +32,9 @@ def as_utf8(source: Source, encoding: str | None = None) -> tuple[Source, tuple[
     if encoding is None and _is_utf8(source):
         return source, ()
     content, notes = source.read(), []
+    if encoding is None and (mended := _mend_stray_bytes(content)) is not None:
+        note = f"{source.name} is UTF-8 but for a few bytes, which were read as cp1252. Check its labels."
+        return Source(source.name, mended.encode()), (note,)
     if encoding is None:
         encoding = _guess_code_page(content)
         notes.append(
@@ -48,6 +52,20 @@ def as_utf8(source: Source, encoding: str | None = None) -> tuple[Source, tuple[
         ) from None
 
 
+def _has_stray_nul(start: bytes) -> bool:
+    """Text with the odd NUL in it, as databases export, rather than UTF-16 or a binary file."""
+    return start.count(0) < len(start) / 20 and not re.search(rb"[\x01-\x08\x0e-\x19]", start)
+
+
+def _mend_stray_bytes(content: bytes) -> str | None:
+    """The text, if it has more UTF-8 characters than bytes that are not UTF-8."""
+    text = content.decode("utf-8", "surrogateescape")
+    stray, sample = re.compile("[\udc80-\udcff]"), text[: 2**20]
+    if len(re.findall("[^\0-\x7f]", sample)) < 3 * len(stray.findall(sample)):
+        return None
+    return stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
 def _is_utf8(source: Source) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
@@ -62,8 +80,6 @@ def _is_utf8(source: Source) -> bool:
 
 def _guess_code_page(content: bytes) -> str:
     """Western European unless whole words are non-ASCII: a few accents are too little to detect from."""
-    import re
-
     from charset_normalizer import from_bytes
 
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x80-\xffA-Za-z]*", content[: 2**20])[:2000]

@@ -16,6 +16,7 @@ from mcviz.errors import InputError
 from mcviz.readers import netlogo
 from mcviz.readers.decoding import as_utf8
 from mcviz.readers.grid import HEAD_ROWS, Head, find_head, finish, table_from_rows
+from mcviz.readers.labels import LOOKALIKES
 from mcviz.readers.numbers import is_plain_number, looks_numeric
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
@@ -82,7 +83,7 @@ def _split(
 
 
 def _trim(cell: str) -> str:
-    cell = cell.strip(_PADDING)
+    cell = (cell if cell.isascii() else cell.translate(LOOKALIKES)).strip(_PADDING)
     # Excel's way to keep a leading zero.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 

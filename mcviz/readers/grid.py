@@ -11,6 +11,7 @@ import pandas as pd
 from mcviz.errors import InputError
 from mcviz.readers.dates import is_date
 from mcviz.readers.labels import name_key
+from mcviz.readers.names import OBSERVED, PLACE, PREDICTED, RUN
 from mcviz.readers.numbers import is_missing, looks_numeric
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.table import UNNAMED, Table, column_names, numbered
@@ -50,7 +51,8 @@ def find_head(rows: Sequence[Row], file: str, header: bool | None) -> Head:
     # R's write.table gives the row names no heading at all.
     if below and names[0] and all(len(row) == len(first) + 1 and row[-1] for row in below):
         names.insert(0, "")
-    return Head(index + 1, column_names(names, file), True)
+    has_units = len(below) > 1 and _is_units(below[0]) and any(map(looks_numeric, below[1]))
+    return Head(filled[place + has_units][0] + 1, column_names(names, file), True)
 
 
 def table_from_rows(rows: Sequence[Row], file: str, options: ReadOptions, delimiter: str = ",") -> Table:
@@ -124,9 +126,17 @@ def _extent(row: Row) -> int:
 
 
 def _is_comment(row: Row) -> bool:
+    if _extent(row) == 1 and row[0].startswith("```"):  # around a table copied from a chat or a wiki
+        return True
     return (
         row[0].startswith("#") and (_extent(row) == 1 or row[0].startswith("# ")) and not is_missing(row[0])
     )
+
+
+def _is_units(row: Row) -> bool:
+    """Under the header: nothing where a label would be, or words in brackets, and no digit of data."""
+    bracketed = any(re.fullmatch(r"[(\[].+[)\]]", cell) for cell in row)
+    return (bracketed or not row[0]) and not any(map(looks_numeric, row))
 
 
 def _is_footnote(row: Row) -> bool:
@@ -135,28 +145,28 @@ def _is_footnote(row: Row) -> bool:
 
 def _opens_table(filled: Sequence[tuple[int, Row]], place: int, width: int) -> bool:
     """Titles are narrower than the data, or stand over another row of words."""
-    row = filled[place][1]
+    index, row = filled[place]
+    next_index, following = filled[min(place + 1, len(filled) - 1)]
     if width == 1:
-        following = filled[place + 1][1] if place + 1 < len(filled) else row
-        return _extent(row) == 1 and any(looks_numeric(r[0]) or is_missing(r[0]) for r in (row, following))
+        # 'about 12' under a heading is a value to report, not a second heading.
+        over_typo = " " not in row[0] and re.search(r"(^|\s)[\d.,]+($|\s)", following[0]) is not None
+        return _extent(row) == 1 and (over_typo or _is_value(row[0]) or _is_value(following[0]))
     if sum(map(bool, row)) < 2 and not any(map(looks_numeric, row)):
         # A lone word heads the table only where R left out the heading of its row names.
-        following = filled[place + 1][1] if place + 1 < len(filled) else ()
-        return (
-            width == 2
-            and _extent(row) > 0
-            and len(following) > 1
-            and looks_numeric(following[1])
-            and (not row[0] or (len(row) == 1 and " " not in row[0]))
+        over_numbers = width == 2 and len(following) > 1 and looks_numeric(following[1])
+        return over_numbers and (not row[0] or (len(row) == 1 and " " not in row[0]))
+    if not any(map(looks_numeric, following)):
+        set_apart = (
+            next_index > index + 1 and _extent(following) == width and not any(map(_is_value, following))
         )
-    following = filled[place + 1][1] if place + 1 < len(filled) else row
-    stands_over_header = _extent(following) > _extent(row) and not any(map(looks_numeric, following))
-    set_apart = place + 1 < len(filled) and filled[place + 1][0] > filled[place][0] + 1
-    if stands_over_header or (
-        set_apart and not any(map(_is_value, following)) and _extent(following) == width
-    ):
-        return False
+        groups_columns = _has_usual_name(following) and not _has_usual_name(row) and all(row[:1])
+        if _extent(following) > _extent(row) or set_apart or groups_columns:
+            return False
     return _extent(row) >= width - 1 or len(row) >= width
+
+
+def _has_usual_name(row: Row) -> bool:
+    return any(name_key(cell) in (*RUN, *PLACE, *OBSERVED, *PREDICTED) for cell in row)
 
 
 def _is_value(cell: str) -> bool:

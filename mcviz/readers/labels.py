@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from string import ascii_letters, digits
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,16 @@ _CALENDAR = {
     if name
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x00\x1a"))
+# The no-break space, and the full-width letters and digits that East Asian keyboards type.
+LOOKALIKES = {0xA0: " ", **{ord(plain) + 0xFEE0: plain for plain in f"{ascii_letters}{digits}+-."}}
 
 
 def clean(label: Any) -> str:
     if isinstance(label, float | np.floating):
         return "" if np.isnan(label) else f"{label:.15g}"
-    return " ".join(unicodedata.normalize("NFC", str(label)).translate(_INVISIBLE).split())
+    return " ".join(
+        unicodedata.normalize("NFC", str(label)).translate(_INVISIBLE).translate(LOOKALIKES).split()
+    )
 
 
 def name_key(name: str) -> str:

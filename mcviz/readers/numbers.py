@@ -32,7 +32,7 @@ _WRITTEN = {
 }
 _WORDS = {"true": "1", "false": "0", "yes": "1", "no": "0", "inf": "inf", "-inf": "-inf", "infinity": "inf"}
 _NUMBER_LIKE = re.compile(
-    rf"[({_CURRENCY}\s]*[+\-−]?[{_CURRENCY}]?[.,]?\d[\d.,{_SPACES}]*([eE][+-]?\d+)?[{_CURRENCY}%)\s]*"
+    rf"[({_CURRENCY}\s]*[+\-−]?[{_CURRENCY}]?[.,]?\d[\d.,{_SPACES}]*([eE][+-]?\d+)?-?[{_CURRENCY}%)\s]*"
 )
 
 
@@ -60,13 +60,20 @@ def typed_numbers(text: str, what: str) -> list[float]:
     return [typed_number(part, f"Each part of {what}") for part in re.split(r"[,;\s]+", text.strip()) if part]
 
 
-def decimal_mark(columns: Sequence[pd.Series], delimiter: str, file: str) -> str:
-    """'point' or 'comma', from the cells that only one of them can read."""
+def decimal_mark(columns: Sequence[pd.Series], delimiter: str, file: str, stated: str | None = None) -> str:
+    """'point' or 'comma', from the cells that only one of them can read.
+
+    A stated mark is given for all of a study's files at once, so it yields to a file that rules it out.
+    """
     cells = pa.concat_arrays([pa.array([], pa.large_string()), *map(_cells, columns)])
-    if delimiter != ";" and not pc.any(pc.match_substring(cells, ",")).as_py():
+    if (delimiter == "," or (delimiter != ";" and not stated)) and not pc.any(
+        pc.match_substring(cells, ",")
+    ).as_py():
         return "point"
     marked = _bare(cells.filter(pc.match_substring_regex(cells, "[.,]")))
     point, comma = (np.asarray(pc.match_substring_regex(marked, _WRITTEN[mark])) for mark in _WRITTEN)
+    if stated and ((point == comma).all() or (point > comma if stated == "point" else comma > point).any()):
+        return stated
     if (point != comma).any():
         return "point" if point.sum() >= comma.sum() else "comma"
     if not point.any():
@@ -111,8 +118,10 @@ def _cells(column: pd.Series) -> pa.Array:
 
 
 def _bare(cells: pa.Array) -> pa.Array:
-    """Without currency and percent signs, and with an ordinary minus for − and for (brackets)."""
-    if not pc.any(pc.match_substring_regex(cells, f"[{_CURRENCY}%−(]")).as_py():
+    """Without currency and percent signs, and with a leading minus for −1, (1) and 1-."""
+    if not pc.any(pc.match_substring_regex(cells, rf"[{_CURRENCY}%−(]|\d-$")).as_py():
         return cells
     cells = pc.replace_substring_regex(cells, rf"[\s\x{{a0}}]*[{_CURRENCY}%][\s\x{{a0}}]*", "")
-    return pc.replace_substring_regex(pc.replace_substring(cells, "−", "-"), r"^\((.*)\)$", r"-\1")
+    return pc.replace_substring_regex(
+        pc.replace_substring(cells, "−", "-"), r"^\((.*)\)$|^(.*\d)-$", r"-\1\2"
+    )

@@ -26,12 +26,12 @@ def filter_rows(table: Table, where: Mapping[str, str]) -> Table:
             continue
         codes, labels = table.codes(column)
         asked = table.as_labels([clean(wanted)])[0]
-        hits = [index for index, label in enumerate(labels) if label.casefold() == asked.casefold()]
+        hits = [index for index, label in enumerate(labels) if _same(label) == _same(asked)]
         hits = hits or [index for index, label in enumerate(labels) if loose_key(label) == loose_key(asked)]
         if not hits:
             raise InputError(
                 f"No row of {table.name} has {shorten(column)} = {shorten(wanted)}. "
-                f"It has {listing(_distinct(labels), 10)}."
+                f"It has {listing(_distinct(labels), 10) or 'no values'}."
             )
         table = table.rows(np.isin(codes, hits))
     return table
@@ -67,5 +67,10 @@ def one_setting(table: Table, layout: Layout, where: Mapping[str, str]) -> Table
     return table
 
 
+def _same(label: str) -> str:
+    """Only slips of typing are forgiven here: A+ and A− are different settings."""
+    return label.casefold().removesuffix(".")
+
+
 def _distinct(labels: Sequence[str]) -> list[str]:
-    return sorted({label.casefold(): label for label in reversed(labels)}.values(), key=natural_key)
+    return sorted({_same(label): label for label in reversed(labels)}.values(), key=natural_key)

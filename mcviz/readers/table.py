@@ -10,7 +10,7 @@ import pandas as pd
 from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.readers import labels
-from mcviz.readers.dates import iso_dates
+from mcviz.readers.dates import from_serials, iso_dates
 from mcviz.readers.numbers import decimal_mark, is_missing, looks_numeric, parse_numbers
 from mcviz.readers.options import ReadOptions
 from mcviz.text import listing, shorten
@@ -90,6 +90,8 @@ class Table:
         """Each row's position among the column's distinct labels, and those labels."""
         codes, distinct = pd.factorize(self.frame[column], use_na_sentinel=False)
         cleaned = self.as_labels(list(distinct))
+        if labels.name_key(column).endswith("date"):
+            cleaned = from_serials(cleaned)
         merged, names = pd.factorize(np.array(cleaned, dtype=object))
         return merged[codes], list(names)
 
@@ -115,13 +117,11 @@ class Table:
 
     @cached_property
     def _decision(self) -> str | InputError:
-        if self.options.decimal:
-            return self.options.decimal
         numeric = [
             self.frame[name] for name in self.columns if name in self._text_columns and self.is_numeric(name)
         ]
         try:
-            return decimal_mark(numeric, self.delimiter, self.name)
+            return decimal_mark(numeric, self.delimiter, self.name, self.options.decimal)
         except InputError as error:
             return error
 
