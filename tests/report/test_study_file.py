@@ -1,0 +1,85 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mcviz
+from mcviz.readers import Source
+from mcviz.report.study_file import SavedStudy, from_source, to_bytes
+
+VERSION_1 = Path(__file__).with_name("version-1.mcviz")
+
+
+def rewritten(member, change):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(buffer, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name == member else old.read(name))
+    return buffer.getvalue()
+
+
+def test_a_version_1_file_opens_whole():
+    """The file is never regenerated: it stands for what users have saved."""
+    saved = from_source(Source.from_path(VERSION_1))
+    study, result = saved.study, mcviz.assess(saved.study)
+    assert (study.simulated.shape, study.labels[0], study.terms.site) == ((39, 157), "Redding", "town")
+    assert (result.y2.observed, result.y2.p, result.ef.observed) == pytest.approx(
+        (326.10652, 0.1, -0.89155054)
+    )
+    assert (study.origin.values["alpha"], study.origin.seed, study.origin.truth.model) == (
+        0.7,
+        3,
+        "homogeneous",
+    )
+    assert len(study.observation.geography().outlines) == 169
+    assert saved.notes == {"general": "Agreed, with **doubts**."}
+    assert saved.findings["sensitivity"]["tone"] == "good"
+    assert saved.view == {"statistic": "pearson"}
+
+
+@pytest.mark.parametrize("model", ["river", "mvn", "measles"])
+def test_saving_loses_nothing(cli, tmp_path, model):
+    file = tmp_path / "s.mcviz"
+    before = cli.json("check", "--model", model, "--runs", 50, "--save", file)
+    assert cli.json("check", "--study", file) == before
+    study, opened = mcviz.simulate(model, 50), mcviz.open_study(file)
+    pd.testing.assert_frame_equal(opened.sites, study.sites, check_dtype=False)
+    np.testing.assert_equal(
+        (dict(opened.outcomes), opened.covariance), (dict(study.outcomes), study.covariance)
+    )
+
+
+def test_labels_stay_text():
+    study = mcviz.assess(pd.Series({"01": 1, "NA": 2, "=1+1": 3}), np.eye(3)).study
+    assert from_source(Source("s", to_bytes(SavedStudy(study)))).study.labels == ["01", "NA", "=1+1"]
+
+
+def pickled(_):
+    buffer = io.BytesIO()
+    np.save(buffer, np.array([{}]))
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (lambda: b"site,observed", "not an mcviz study"),
+        (lambda: VERSION_1.read_bytes()[:-100], "damaged"),
+        (lambda: VERSION_1.read_bytes()[:-3000] + bytes(50) + VERSION_1.read_bytes()[-2950:], "damaged"),
+        (
+            lambda: rewritten("study.json", lambda text: json.dumps({**json.loads(text), "version": 2})),
+            "newer mcviz",
+        ),
+        (
+            lambda: rewritten("study.json", lambda text: json.dumps({**json.loads(text), "sites": {}})),
+            "damaged",
+        ),
+        (lambda: rewritten("observed.npy", pickled), "never loads"),
+    ],
+)
+def test_a_bad_file_is_explained(cli, write, content, cause):
+    assert cause in cli.refusal("check", "--study", write("s.mcviz", content()))
