@@ -74,6 +74,8 @@ def sobol(
 def _indices(means: Array) -> Array:
     from scipy.stats import sobol_indices
 
+    if len(means) == 3:  # a lone parameter has all that is not chance, and scipy cannot take just one
+        return np.ones((2, 1))
     with np.errstate(invalid="ignore", divide="ignore"):
         result = sobol_indices(func={"f_A": means[0], "f_B": means[1], "f_AB": means[2:]}, n=means.shape[-1])
     return np.clip(np.nan_to_num([np.ravel(result.first_order), np.ravel(result.total_order)]), 0, 1)

@@ -9,6 +9,7 @@ import pandas as pd
 from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.readers.layout import Layout, guess_layout, holds_values
+from mcviz.readers.numbers import looks_numeric
 from mcviz.readers.reshape import reshape
 from mcviz.readers.selection import filter_rows, one_setting, samples_only, varying
 from mcviz.readers.table import UNNAMED, Table
@@ -42,6 +43,12 @@ class RunTable:
         """What must be chosen before the runs are replicates of one number. Steps default to the last."""
         sites = () if self._has_steps else self.layout.sites
         return varying(self.table, [*self.layout.settings, *sites])
+
+    @property
+    def swept(self) -> list[str]:
+        """The parameter columns that hold numbers and vary."""
+        found = varying(self.table, self.layout.settings)
+        return [column for column, labels in found.items() if all(map(looks_numeric, labels))]
 
     def outcome(self, column: str | None, where: Mapping[str, str]) -> tuple[str, Array, list[str]]:
         """The column's name, its values in run order, and notes."""

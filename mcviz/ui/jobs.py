@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
 
@@ -9,6 +10,7 @@ import streamlit as st
 
 from mcviz.errors import InputError, StoppedError
 from mcviz.progress import Progress
+from mcviz.text import count
 from mcviz.ui import show
 from mcviz.ui.markup import plain
 from mcviz.ui.simulation import UNEXPECTED
@@ -24,6 +26,7 @@ _KEPT = 3
 class Job(Generic[Result]):
     def __init__(self, work: Callable[[Progress], Result]) -> None:
         self.progress = Progress()
+        self.began = time.monotonic()
         self.result: Result | None = None
         self.failure: str | None = None
         self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
@@ -106,5 +109,11 @@ def watch(slot: str, stop: Callable[[], None], state: Callable[[], tuple[float, 
 
 def _state(running: Job[Any], label: str) -> tuple[float, str] | None:
     progress = running.progress
-    text = "Stopping" if progress.stopped else progress.text or label
-    return (progress.fraction, f"{text}…") if running.thread.is_alive() else None
+    if not running.thread.is_alive():
+        return None
+    if progress.stopped:
+        return progress.fraction, "Stopping…"
+    seconds = time.monotonic() - running.began
+    left = seconds * (1 / progress.fraction - 1) if progress.fraction and seconds > 3 else 0
+    wait = f" about {count(round(left / 60), 'minute')} to go" if left > 45 else ""
+    return progress.fraction, f"{progress.text or label}…{wait}"

@@ -26,7 +26,7 @@ _ADDED = 1000
 
 
 def draw(workspace: Workspace) -> tuple[Assessment | None, str]:
-    """Returns the result once it has stopped changing, and the statistic chosen."""
+    """Returns the result once it has stopped changing, and the statistic on show."""
     simulations = [] if workspace.own_study else [workspace.simulation()]
     family = relatives(workspace.settings.model) if simulations else []
     if len(family) > 1 and workspace.settings.view.get("both") == "1":
@@ -46,17 +46,20 @@ def draw(workspace: Workspace) -> tuple[Assessment | None, str]:
 
     if not simulations:
         result = results.result(workspace)
-        _results([result], statistic, [])
-        return result, statistic
+        return result, _results([result], statistic, [])
+
+    on_show = statistic
 
     # The buttons are outside the fragment, so that Stop is never lost in a redraw.
     @st.fragment(run_every=TICK if running else None)
     def live() -> None:
+        nonlocal on_show
         if running and not any(simulation.running for simulation in simulations):
             st.rerun()
         found = [result for simulation in simulations if (result := simulation.result())]
         if len(found) == len(simulations):
-            _results(found, statistic, [preview for s in simulations if running and (preview := s.preview)])
+            previews = [preview for s in simulations if running and (preview := s.preview)]
+            on_show = _results(found, statistic, previews)
         elif not running:
             st.info("There are too few runs to show anything. Press Run.")
         if arriving := results.arrival(simulations[0]):
@@ -67,7 +70,7 @@ def draw(workspace: Workspace) -> tuple[Assessment | None, str]:
     for simulation in simulations:
         results.report_shortfall(workspace, simulation)
     live()
-    return (None if running else simulations[0].result()), statistic
+    return (None if running else simulations[0].result()), on_show
 
 
 def _run_buttons(workspace: Workspace, simulations: list[Simulation], running: bool) -> bool:
@@ -106,8 +109,8 @@ def _run_buttons(workspace: Workspace, simulations: list[Simulation], running: b
     return controls.switch("Slow pace", "slow", help="For demos: runs arrive a few at a time.")
 
 
-def _results(found: list[Assessment], statistic: str, previews: list[Assessment]) -> None:
-    """`previews` are fuller results that fix the axes while the histograms build up."""
+def _results(found: list[Assessment], statistic: str, previews: list[Assessment]) -> str:
+    """Returns the statistic shown. `previews` are fuller results, to fix the axes while runs arrive."""
     try:
         tests: list[MonteCarloTest] = [getattr(result, statistic) for result in found]
     except InputError as problem:
@@ -134,7 +137,7 @@ def _results(found: list[Assessment], statistic: str, previews: list[Assessment]
             show.statement(verdicts.placement(place("", study.observed[0], study.simulated[:, 0])), "number")
             charts[1] = one_site_chart(result, 0)
         show.charts(charts)
-        return
+        return statistic
     for column, result, test in zip(st.columns(len(found), gap="medium"), found, tests, strict=True):
         with column:
             study = result.study
@@ -144,6 +147,7 @@ def _results(found: list[Assessment], statistic: str, previews: list[Assessment]
                     statistic_chart(getattr(result, name), study.colour, edges=edges[name], height=265),
                     key=study.colour[1:],
                 )
+    return statistic
 
 
 def _key_figures(result: Assessment, test: MonteCarloTest) -> None:

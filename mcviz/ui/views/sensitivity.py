@@ -45,7 +45,7 @@ def one_parameter(workspace: Workspace) -> None:
 
 def file_sweep(workspace: Workspace) -> None:
     runs = run_files.run_table(workspace)
-    if not (swept := [column for column in runs.choices if runs.table.is_numeric(column)]):
+    if not (swept := runs.swept):
         show.needs("No numeric parameter varies in this file. Name its parameter columns above.", None)
     with controls.row():
         setting = controls.choice("Parameter", swept, "own.swept", width=220)

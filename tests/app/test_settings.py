@@ -1,0 +1,91 @@
+"""The sidebar, links and live runs."""
+
+import pytest
+
+import mcviz
+from mcviz.text import number, p_value
+from tests.pages import PARTS, QUICK, App
+
+
+def test_the_overview_shows_the_librarys_numbers():
+    app = App(model="homogeneous", alpha=0.5, runs=499, seed=7)
+    result = mcviz.assess(mcviz.simulate("homogeneous", 499, seed=7, alpha=0.5))
+    assert app.figures["Observed Y²"] == number(result.y2.observed)
+    assert app.figures["Monte Carlo p"] == p_value(result.y2.p)
+
+
+def test_the_link_reproduces_the_view():
+    first = App(runs=199)
+    first.at.number_input("river-beta").set_value(0.3)
+    first.at.number_input("seed").set_value(5)
+    first.settle().press("Draw a new outbreak").visit("overview", statistic="pearson")
+    assert App(**first.at.query_params).figures == first.figures
+    assert first.figures != App(runs=199, **{"view.statistic": "pearson"}).figures
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        ({"alpha": -1}, "alpha must be"),
+        ({"alpha": "nan"}, "alpha must be"),
+        ({"runs": 100_001}, "100,000"),
+        ({"model": "/etc/model.py"}, "model must be river"),
+        ({"truth": "mvn"}, "truth must be"),
+    ],
+    ids=str,
+)
+def test_a_bad_link_is_explained_and_still_gives_a_result(link, message):
+    app = App(**link)
+    assert message in app.errors
+    assert app.figures["Runs"] == "5,000"
+
+
+def test_a_control_out_of_range_gives_the_range_and_keeps_the_last_value():
+    app = App(runs=199, alpha=0.5)
+    before = app.figures
+    app.at.number_input("river-alpha").set_value(1e9)
+    app.settle()
+    assert app.workspace.settings.model.parameter("alpha").allowed in app.errors
+    assert (app.figures, app.at.number_input("river-alpha").value) == (before, 0.5)
+
+
+def test_settings_outlast_a_change_of_page_and_of_model():
+    app = App(runs=199, beta=0.3).visit("sites", sites="map").visit("residuals")
+    for model in ("mvn", "river"):
+        app.at.selectbox("model").set_value(model)
+        app.settle()
+    app.visit("sites")
+    assert app.at.number_input("river-beta").value == 0.3
+    assert app.at.session_state["view-sites"] == "map"
+
+
+def test_adding_runs_gives_what_asking_for_them_at_once_does():
+    added = App(runs=500).press("Add 1,000 runs")
+    assert added.figures["Runs"] == "1,500"
+    assert added.figures == App(runs=1500).figures
+
+
+def test_a_wrong_model_is_caught():
+    link = {"truth": "river", "truth.alpha": 0.15, "truth.beta": 0.01, "runs": 499}
+    assert "not consistent" in App(model="homogeneous", **link).text
+
+
+def test_the_real_data_replace_the_simulated_outbreak(real_data):
+    app = App()
+    assert "Simulated outbreak" not in app.text
+    assert float(app.figures["Observed Y²"]) == pytest.approx(107, abs=4)
+
+
+@pytest.mark.parametrize(
+    "page", ["overview", "sites", "correlation", "residuals", "sensitivity", "scenarios"]
+)
+def test_the_python_on_a_page_runs(page, capsys):
+    app = App(runs=99, alpha=0.6, **QUICK)
+    key, parts = PARTS[page]
+    for part in parts[:3]:
+        (script,) = [c.value for c in app.visit(page, **{key: part}).at.code if c.language == "python"]
+        exec(script, {})
+        printed = capsys.readouterr().out
+        assert any(map(str.isdigit, printed))
+        if page == "overview":
+            assert p_value(float(printed.split()[1])) == app.figures["Monte Carlo p"]
