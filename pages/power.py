@@ -42,7 +42,7 @@ setups = {
 with controls.row():
     true = setups[controls.choice("The data really come from", titles, "power_true", width=220)]
     changes = workspace.store.setdefault(f"power-{true.model.name}", {})
-    with st.popover("True values" + " (changed)" * bool(changes)):
+    with controls.popover("True values" + " (changed)" * bool(changes)):
         for parameter in true.model.numeric_parameters(true.values):
             value = changes.get(parameter.name, true.values[parameter.name])
             parameter_control(

@@ -97,7 +97,7 @@ class Tab:
         self.page.get_by_test_id("stHeader").get_by_text(group, exact=True).locator(
             "visible=true"
         ).first.click()
-        self.page.get_by_role("link", name=title, exact=True).locator("visible=true").last.click()
+        self.page.get_by_role("menuitem", name=title, exact=True).locator("visible=true").last.click()
         self.page.locator(".st-key-source-bar h4", has_text=title).wait_for()
         return self.settle()
 

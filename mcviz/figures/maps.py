@@ -188,7 +188,8 @@ def lineup_chart(study: Study, lineup: Lineup, *, revealed: bool) -> Chart:
         f"{index + 1}" + " · observed" * (revealed and index == lineup.answer) for index in range(len(panels))
     ]
     columns = 3 if len(panels) % 3 == 0 else 2 if len(panels) == 4 else 4
-    height = 34 + 235 * -(-len(panels) // columns)
+    rows = -(-len(panels) // columns)
+    height = 34 + (270 if rows == 2 else 235) * rows
     if has_map(study):
         low, high = np.quantile(panels, [0.005, 0.995])
         scale = colour_scale(SEQUENTIAL, low, high, study.terms.value)

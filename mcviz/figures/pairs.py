@@ -11,6 +11,7 @@ from mcviz.study import Terms
 from mcviz.text import capital, number
 
 _HEIGHT = 420
+_MAX_UNORDERED = 250  # more than this in no order of their own would be a blot
 
 
 def _strata(frame: pd.DataFrame) -> list[tuple[str | None, pd.DataFrame]]:
@@ -71,8 +72,10 @@ def one_to_one_chart(
 def series_chart(frame: pd.DataFrame, result: PairsResult, terms: Terms, colour: str) -> Chart:
     timed = "time" in frame and frame["time"].notna().all()
     along = "date" if timed and "date" in frame else "time" if timed else "position"
-    frame = frame.assign(position=np.arange(1, len(frame) + 1)).sort_values(along, kind="stable")
     order = f", in order of {terms.order}" if terms.order else ", in order"
+    if not timed and not terms.order and len(frame) > _MAX_UNORDERED:
+        frame, order = frame.sort_values("predicted"), ", in order of prediction"
+    frame = frame.assign(position=np.arange(1, len(frame) + 1)).sort_values(along, kind="stable")
     figure = new_figure(
         ("Date" if along == "date" else terms.time) if timed else capital(terms.sites) + order,
         terms.value,
@@ -87,7 +90,7 @@ def series_chart(frame: pd.DataFrame, result: PairsResult, terms: Terms, colour:
             part["observed"],
             name or "Observed",
             own if name else OBSERVED,
-            size=8 if len(frame) < 100 else 5,
+            size=8 if len(frame) < 100 else 5 if len(frame) < 500 else 3,
             symbol=SYMBOLS[index],
             labels=None if along == "date" else part["label"],
         )

@@ -13,6 +13,7 @@ from mcviz.study import Study
 from mcviz.text import capital, listing, p_equals, percent, shorten
 
 PREDICTION = "Prediction"
+_HEIGHT = 430
 _UNIT = {"range": [-0.02, 1.02]}
 _MAX_DOTS = 3000
 _MAX_GROUPS = 40
@@ -36,7 +37,9 @@ def qq_chart(result: Assessment) -> Chart:
         }
     )
     shown = table.iloc[thinned(len(table))]
-    figure = new_figure("Expected residual, if the model is right", "Observed residual", x=_UNIT, y=_UNIT)
+    figure = new_figure(
+        "Expected residual, if the model is right", "Observed residual", height=_HEIGHT, x=_UNIT, y=_UNIT
+    )
     marks.line(figure, [0, 1], [0, 1], "Perfect agreement", result.study.colour)
     marks.points(
         figure,
@@ -60,7 +63,7 @@ def qq_chart(result: Assessment) -> Chart:
 
 def ecdf_chart(result: Assessment) -> Chart:
     band = result.residuals.ecdf
-    figure = new_figure("Residual", "Share of residuals up to here", x=_UNIT, y=_UNIT)
+    figure = new_figure("Residual", "Share of residuals up to here", height=_HEIGHT, x=_UNIT, y=_UNIT)
     marks.band(figure, ECDF_GRID, band.lower, band.upper, "95% simultaneous band", result.study.colour, 0.35)
     marks.line(figure, [0, 1], [0, 1], None, GUIDE, width=1.5, dash="dash")
     marks.line(figure, ECDF_GRID, band.observed, "Observed", OBSERVED)
@@ -131,7 +134,11 @@ def against_chart(result: Assessment, column: str = PREDICTION) -> Chart:
 def coverage_chart(result: Assessment) -> Chart:
     coverage, share = result.residuals.coverage, {"tickformat": ".0%", **_UNIT}
     figure = new_figure(
-        "The model's central interval", f"{capital(result.study.terms.sites)} inside it", x=share, y=share
+        "The model's central interval",
+        f"{capital(result.study.terms.sites)} inside it",
+        height=_HEIGHT,
+        x=share,
+        y=share,
     )
     marks.band(
         figure,
@@ -157,7 +164,10 @@ def coverage_chart(result: Assessment) -> Chart:
 
 def rootogram_chart(study: Study, found: Rootogram) -> Chart:
     figure = new_figure(
-        study.terms.value, f"Square root of the number of {study.terms.sites}", x={"type": "category"}
+        study.terms.value,
+        f"Square root of the number of {study.terms.sites}",
+        height=_HEIGHT,
+        x={"type": "category"},
     )
     expected = np.sqrt(found.expected)
     spread = marks.error_bars(

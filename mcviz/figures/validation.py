@@ -9,11 +9,13 @@ from mcviz.experiments.sobol import Sobol
 from mcviz.experiments.sweep import Sweep
 from mcviz.figures import marks
 from mcviz.figures.maps import colour_scale
-from mcviz.figures.theme import GUIDE, OBSERVED, SEQUENTIAL, Chart, new_figure, safe, tint
+from mcviz.figures.theme import GUIDE, OBSERVED, Chart, new_figure, safe, tint
 from mcviz.models.parameter import Parameter
 from mcviz.text import number, percent, shorten
 
 _RUNS_DRAWN = 15
+
+_UNDER_TEXT = ("#f3f8fc", "#a9d3ee", "#4a9fd4")  # light enough throughout for black numbers
 
 
 def compartment_chart(found: CrossValidation, name: str, colour: str) -> Chart:
@@ -93,12 +95,13 @@ def heat_map_chart(table: pd.DataFrame, first: Parameter, second: Parameter, out
         y=[number(value) for value in grid.index],
         text=grid.map(lambda value: "" if np.isnan(value) else number(value)).to_numpy(),
         texttemplate="%{text}",
+        textfont={"color": "#111827", "size": 14},
         coloraxis="coloraxis",
         xgap=2,
         ygap=2,
         hoverinfo="skip",
     )
-    figure.layout.coloraxis = colour_scale(SEQUENTIAL, table[outcome].min(), table[outcome].max(), outcome)
+    figure.layout.coloraxis = colour_scale(_UNDER_TEXT, table[outcome].min(), table[outcome].max(), outcome)
     a, b = table[outcome].idxmax()
     return Chart(
         "heat-map",

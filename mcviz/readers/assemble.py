@@ -23,6 +23,10 @@ from mcviz.study import Observation, Study, Terms, build_study
 from mcviz.text import count, listing
 
 
+class NoObservationError(InputError):
+    """The runs can be read, but nothing has been given to judge against them."""
+
+
 @dataclass(frozen=True, eq=False)
 class Upload:
     """What the user gave, and the choices they made about it. Layouts left out are guessed."""
@@ -85,7 +89,7 @@ def assemble(upload: Upload) -> Study:
     elif runs.observed is not None:
         observed = runs.observed
     else:
-        raise InputError(
+        raise NoObservationError(
             f"{table.name} has no column or run called “observed”. Supply the observed values too "
             "(--observed)."
         )

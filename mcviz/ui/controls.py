@@ -1,6 +1,8 @@
 """A page's own controls. Their values live in the settings, to survive page changes and go into links."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import streamlit as st
@@ -14,11 +16,40 @@ from mcviz.ui.markup import plain
 from mcviz.ui.workspace import current
 
 
+@dataclass
+class _Drawn:
+    page: str
+    before: set[str]  # the widgets that the browser had when this run began
+    now: set[str] = field(default_factory=set)
+    folded: bool = False
+
+
+def begin(page: str) -> None:
+    last = st.session_state.get("drawn")
+    st.session_state["drawn"] = _Drawn(page, last.now if last and last.page == page else set())
+
+
 def mirror(key: str, value: Any) -> str:
-    """Make the widget with this key show `value`, and return the key."""
-    if key not in st.session_state or st.session_state[key] != value:
+    """Make the widget with this key show `value`, and return the key.
+
+    The browser is told a value only when it is assigned, and a widget that was off screen has missed that.
+    Assigning it on every run would wipe what the user is typing.
+    """
+    drawn: _Drawn = st.session_state["drawn"]
+    drawn.now.add(key)
+    if drawn.folded or key not in drawn.before or st.session_state.get(key, drawn) != value:
         st.session_state[key] = value
     return key
+
+
+@contextmanager
+def popover(label: str) -> Iterator[None]:
+    """Its widgets are off screen whenever it is closed, and the server cannot tell when that is."""
+    drawn: _Drawn = st.session_state["drawn"]
+    drawn.folded = True
+    with st.popover(label):
+        yield
+    drawn.folded = False
 
 
 def remember(key: str, value: object, default: object = None) -> None:
@@ -45,7 +76,7 @@ def choice(
     default = default if default in labels else next(iter(labels))
     value = current().settings.view.get(key, default)
     value = value if value in labels else default
-    widget = mirror(f"view-{key}{copy}", value)
+    widget = mirror(f"{style}-{key}{copy}", value)
     shared: dict[str, Any] = {
         "key": widget,
         "on_change": lambda: remember(key, st.session_state[widget], default),
@@ -83,6 +114,7 @@ def several(
         format_func=lambda v: shorten(options[v], 90),
         key=widget,
         on_change=lambda: remember(key, "\t".join(st.session_state[widget]), "\t".join(default)),
+        wrap=True,
         **more,
     )
     return chosen

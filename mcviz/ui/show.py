@@ -2,6 +2,7 @@
 
 import html
 import itertools
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
@@ -109,7 +110,8 @@ def warnings(sentences: Iterable[str]) -> None:
 
 
 def error(message: object) -> None:
-    st.error(plain(message), icon=":material/error:")
+    """Hints such as (--decimal point) are for the command line; pages have a menu instead."""
+    st.error(plain(re.sub(r" \(--[a-z][^)]*\)", "", str(message))), icon=":material/error:")
 
 
 def needs(what: str, page: str | None = "your_data", label: str = "Go to Your data") -> NoReturn:

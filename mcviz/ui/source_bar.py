@@ -38,7 +38,7 @@ def draw(workspace: Workspace, page: str) -> None:
                     icon=":material/download:",
                     help="Downloads two small files from GitHub, once.",
                 )
-            with st.popover("Change the data"):
+            with controls.popover("Change the data"):
                 _other_observations(workspace, model, lacks_data)
     if download:
         with st.spinner("Downloading the Connecticut observations…"):

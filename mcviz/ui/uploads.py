@@ -13,6 +13,7 @@ from mcviz.readers.options import ReadOptions
 from mcviz.readers.parts import SeveralPartsError
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
+from mcviz.text import shorten
 from mcviz.ui import controls, show
 from mcviz.ui.markup import plain
 from mcviz.ui.workspace import current
@@ -83,7 +84,7 @@ def file_input(
         st.file_uploader(label, key=file_key, on_change=take, help=about or None)
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             if found := slot(name):
-                st.markdown(f":material/check: **{plain(found.source.name)}**", width="content")
+                st.markdown(f":material/check: **{plain(shorten(found.source.name, 28))}**", width="content")
                 st.button("Remove", key=f"remove-{name}", type="tertiary", on_click=clear, args=(name,))
             if paste:
                 with (

@@ -56,7 +56,7 @@ def test_settings_outlast_a_change_of_page_and_of_model():
         app.settle()
     app.visit("sites")
     assert app.at.number_input("river-beta").value == 0.3
-    assert app.at.session_state["view-sites"] == "map"
+    assert app.at.session_state["buttons-sites"] == "map"
 
 
 def test_adding_runs_gives_what_asking_for_them_at_once_does():

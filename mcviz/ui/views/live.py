@@ -39,14 +39,14 @@ def draw(workspace: Workspace) -> tuple[Assessment | None, str]:
 
     with controls.row():
         slow = _run_buttons(workspace, simulations, running) if simulations else False
+        own = None if simulations else results.result(workspace)
         if len(family) > 1:
             controls.switch("Both models", "both", help="Show the related model beside this one.")
         st.space("stretch")
         statistic = controls.choice("Statistic", STATISTICS, "statistic", style="buttons", hide_label=True)
 
-    if not simulations:
-        result = results.result(workspace)
-        return result, _results([result], statistic, [])
+    if own:
+        return own, _results([own], statistic, [])
 
     on_show = statistic
 

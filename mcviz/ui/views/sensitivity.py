@@ -1,6 +1,7 @@
 """The parts of Sensitivity."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -47,13 +48,14 @@ def file_sweep(workspace: Workspace) -> None:
     runs = run_files.run_table(workspace)
     if not (swept := runs.swept):
         show.needs("No numeric parameter varies in this file. Name its parameter columns above.", None)
-    with controls.row():
+    with (menus := controls.row()):
         setting = controls.choice("Parameter", swept, "own.swept", width=220)
         where = run_files.where(runs, skip=setting)
     _show_sweep(
         workspace if workspace.own_study else None,
         sweep_in_table(*runs.by_setting(setting, where), setting),
         OWN_COLOUR,
+        menus,
     )
     show.code(f"mcviz runs FILE --column OUTCOME --where {setting}=VALUE  # one point of the sweep")
 
@@ -97,7 +99,7 @@ def shares(workspace: Workspace) -> None:
             controls.choice("Samples", ["64", "128", "256", "512", "1024"], "sobol_samples", "128", width=110)
         )
         ranges = {}
-        with st.popover("Ranges"):
+        with controls.popover("Ranges"):
             for name in names:
                 with controls.row():
                     st.text(parameters[name].title, width=190)
@@ -146,8 +148,8 @@ def _ends(parameter: Parameter, low: float, high: float, key: str) -> tuple[floa
     return min(ends), max(ends)
 
 
-def _show_sweep(workspace: Workspace | None, found: Sweep, colour: str) -> str:
-    with controls.row():
+def _show_sweep(workspace: Workspace | None, found: Sweep, colour: str, menus: Any = None) -> str:
+    with menus or controls.row():
         outcome = controls.choice(
             "Outcome", found.outcome_names, "outcome" if found.paired else "own.outcome", width=260
         )

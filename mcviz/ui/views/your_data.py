@@ -9,7 +9,7 @@ import streamlit as st
 
 from mcviz.datasets import examples
 from mcviz.errors import InputError
-from mcviz.readers.assemble import Upload, assemble
+from mcviz.readers.assemble import NoObservationError, Upload, assemble
 from mcviz.readers.files import named_part
 from mcviz.readers.layout import KINDS, Layout
 from mcviz.readers.observations import guess_observed
@@ -44,6 +44,11 @@ def draw(workspace: Workspace) -> None:
         with outcome, st.spinner("Joining the files…"):
             if upload:
                 _preview(workspace, _study(workspace, upload))
+    except NoObservationError:
+        outcome.info(
+            "The runs are read. Now add the observed values, or say below where in this file they are.",
+            icon=":material/arrow_upward:",
+        )
     except InputError as error:
         problem = error
         with outcome:
