@@ -116,6 +116,12 @@ class Tab:
         box.press("Enter")
         return self.settle()
 
+    def write(self, label, words):
+        box = self.page.get_by_role("textbox", name=label)
+        box.fill(words)
+        box.blur()
+        return self.settle()
+
     def upload(self, slot, path):
         self.page.locator(f".st-key-input-{slot} input[type=file]").set_input_files(path)
         self.page.locator(f".st-key-input-{slot}", has_text="Remove").wait_for()
@@ -129,7 +135,12 @@ class Tab:
 
     @property
     def text(self):
-        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+        return "".join(self.page.get_by_test_id("stMain").all_inner_texts()).replace("\u2060", "")
+
+    @property
+    def figures(self):
+        texts = self.page.get_by_test_id("stMetric").all_inner_texts()
+        return {lines[0]: lines[-1] for text in texts if (lines := text.replace("\u2060", "").splitlines())}
 
     @property
     def charts(self):

@@ -2,6 +2,8 @@
 
 import json
 import os
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
@@ -39,6 +41,32 @@ def external():
 @pytest.fixture
 def real_data(external, monkeypatch):
     monkeypatch.setenv("MCVIZ_DATA", str(external / "connecticut"))
+
+
+@pytest.fixture
+def mirror(external, monkeypatch):
+    """Serves the two files on 127.0.0.1. Setting `fault` spoils the second."""
+
+    class Handler(BaseHTTPRequestHandler):
+        fault = None
+
+        def do_GET(self):
+            content = (external / "connecticut" / self.path[1:]).read_bytes()
+            fault = self.fault if "town" in self.path else None
+            self.send_response(404 if fault == "missing" else 200)
+            self.send_header("Content-Length", str(len(content)))
+            self.end_headers()
+            self.wfile.write({"cut off": content[:5000], "altered": content[::-1]}.get(fault, content))
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("MCVIZ_DATA_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield Handler
+        server.shutdown()
 
 
 @pytest.fixture

@@ -1,37 +1,8 @@
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
-
 import pytest
 
 from mcviz import InputError
 from mcviz.datasets import cache
 from tests.browser import free_port
-
-
-@pytest.fixture
-def mirror(external, monkeypatch):
-    """Serves the two files on 127.0.0.1. Setting `fault` spoils the second."""
-
-    class Handler(BaseHTTPRequestHandler):
-        fault = None
-
-        def do_GET(self):
-            content = (external / "connecticut" / self.path[1:]).read_bytes()
-            fault = self.fault if "town" in self.path else None
-            self.send_response(404 if fault == "missing" else 200)
-            self.send_header("Content-Length", str(len(content)))
-            self.end_headers()
-            self.wfile.write({"cut off": content[:5000], "altered": content[::-1]}.get(fault, content))
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setenv("MCVIZ_DATA_URL", f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        yield Handler
-        server.shutdown()
 
 
 def source(cli):

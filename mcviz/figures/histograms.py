@@ -44,6 +44,8 @@ def bin_edges(values: Array, include: tuple[float, ...] = ()) -> Array:
         return np.array([0.0, 1.0])
     least, low, q1, q3, high, most = np.quantile(values, [0, 0.03, 0.25, 0.75, 0.97, 1])
     reach = 3.5 * (q3 - q1) or high - low or most - least
+    if q1 == least:  # a spike at the floor makes the quartiles no guide to the rest
+        reach = max(reach, np.quantile(values, 0.995) - q3)
     low, high = max(least, q1 - reach), min(most, q3 + reach)
     near = [
         value

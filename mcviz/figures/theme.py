@@ -106,7 +106,8 @@ def new_figure(
                 "yanchor": "bottom",
                 "x": 0,
                 "traceorder": "normal",
-                "font": {"size": 13},
+                # A downloaded image has no web fonts, and entries measured in one would overlap.
+                "font": {"size": 12, "family": "Arial, Helvetica, sans-serif"},
             },
             "hovermode": "closest",
             "barmode": "overlay",

@@ -1,0 +1,131 @@
+"""The dashboard in Chromium. The `new_tab` fixture fails a test on any exception or outbound request."""
+
+import io
+from urllib.parse import urlencode
+
+import numpy as np
+import pandas as pd
+
+from mcviz.ui.navigation import GROUPS, TITLES
+from tests.markup import NASTY
+from tests.pages import QUICK
+
+LINK = "?" + urlencode({"runs": 199, **QUICK})
+WITHOUT_CHARTS = ("fit", "your_data", "review", "published")
+
+
+def test_every_page_opens_from_a_deep_link_and_from_the_menu(new_tab):
+    # The first request that this server sees is for a page, which Streamlit runs without app.py.
+    tab = new_tab(f"sites{LINK}")
+    for name, title in TITLES.items():
+        tab.open(name + LINK)
+        assert tab.text.startswith(title) and not tab.faults, name
+        assert tab.charts or name in WITHOUT_CHARTS, name
+    for group, pages in GROUPS.items():
+        tab.go(group, next(iter(pages.values())))
+        assert "Simulated outbreak" in tab.text and "runs=199" in tab.page.url
+
+
+def test_the_first_screen_has_a_verdict_and_both_histograms_for_each_model(new_tab):
+    tab = new_tab()
+    for model in ("River model", "Homogeneous model", "Correlated field", "Measles model"):
+        tab.choose("Model", model)
+        assert f"consistent with the {model.lower()}" in tab.text
+        for index in (0, 1):
+            box = tab.page.locator(".js-plotly-plot").nth(index).bounding_box()
+            assert box["y"] + box["height"] <= 900
+
+
+def test_a_click_on_a_town_shows_its_histogram(new_tab):
+    tab = new_tab("sites?view.sites=map")
+    cell = tab.page.locator(".choroplethlocation").nth(60)
+    cell.hover(force=True)
+    town = tab.page.locator(".hovertext").text_content().split(":")[0]
+    assert f"{town}: observed" not in tab.text
+    cell.click(force=True)
+    assert f"{town}: observed" in tab.settle().text
+
+
+def test_slow_runs_can_be_stopped_and_what_arrived_stays(new_tab):
+    tab = new_tab("?runs=100000")
+    tab.page.get_by_text("Slow pace").click()
+    tab.settle().page.locator("button:visible", has_text="Run").first.click()
+    tab.page.get_by_test_id("stProgress").wait_for()
+    shown = int(tab.press("Stop").figures["Runs"].replace(",", ""))
+    assert 3 <= shown < 100_000 and tab.charts == 2
+    assert f"of {shown:,} runs" in tab.text
+
+
+def test_controls_that_were_off_screen_show_their_values(new_tab):
+    tab = new_tab("sites?view.sites=spread").type(
+        "Runs", 100_000
+    )  # progress stands in for the page meanwhile
+    assert tab.page.get_by_role("radio", checked=True).inner_text() == "Watch it spread"
+    boxes = tab.type("α", 0.5).press("Change the data").page.get_by_role("spinbutton", name="α")
+    assert [box.input_value() for box in boxes.all()] == ["0.5", "0.5"]
+
+
+def test_two_uploads_reach_a_verdict_and_their_labels_stay_text(new_tab, tmp_path):
+    runs = pd.DataFrame(np.random.default_rng(1).normal(size=(99, len(NASTY))), columns=NASTY)
+    runs.to_csv(tmp_path / "runs.csv", index=False)
+    pd.DataFrame({"site": NASTY, "value": 9.0}).to_csv(tmp_path / "seen.csv", index=False)
+    tab = new_tab("your_data").upload("simulated", tmp_path / "runs.csv")
+    assert "Now add the observed values" in tab.text
+    assert "not consistent" in tab.upload("observed", tmp_path / "seen.csv").press("Judge these data").text
+    assert "Simulated outbreak" in new_tab().text  # another browser sees none of it
+
+    ticks = tab.go("Does it fit?", "Sites").page.locator(".js-plotly-plot").first.locator(".xtick")
+    assert {tick[:10] for tick in ticks.all_text_contents()} == {label[:10] for label in NASTY}
+    tab.go("Mine", "Review").write("Overall conclusion", " ".join(NASTY))
+    report = new_tab().context.new_page()
+    report.goto(tab.download("Report (HTML)", tmp_path / "report.html").as_uri())
+    assert report.locator(".note").inner_text() == " ".join(NASTY)
+    assert set(NASTY) <= set(report.locator("td").all_inner_texts())
+    assert not report.locator("img").count()
+
+
+def test_a_saved_study_reopens_in_a_new_browser_with_its_numbers_and_notes(new_tab, tmp_path):
+    first = new_tab("?model=homogeneous&alpha=0.7&runs=777&seed=4")
+    figures = first.figures
+    first.go("Mine", "Review").write("Your notes: enough runs", "Plenty, **we** think.")
+    saved = first.download("Save the study", tmp_path / "study.mcviz")
+
+    second = new_tab("review?view.review=open")
+    second.page.locator("[data-testid=stMain] input[type=file]").set_input_files(saved)
+    second.page.get_by_test_id("stMetric").first.wait_for()
+    assert second.settle().figures == figures and figures["Runs"] == "777"
+    note = second.go("Mine", "Review").page.get_by_role("textbox", name="Your notes: enough runs")
+    assert note.input_value() == "Plenty, **we** think."
+
+
+def test_the_report_draws_its_charts_with_the_network_blocked(browser, cli, tmp_path):
+    cli.text("check", "--model", "river", "--runs", 199, "--report", tmp_path / "report.html")
+    page, asked = browser.new_context(offline=True).new_page(), []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto((tmp_path / "report.html").as_uri())
+    page.locator(".choroplethlocation").first.wait_for()
+    plots = page.locator(".plot").all()
+    assert len(plots) >= 6 and all(plot.locator(".trace path").count() for plot in plots)
+    assert not [url for url in asked if not url.startswith(("file:", "data:"))]
+
+
+def test_a_chart_downloads_as_an_image_and_a_table_and_the_page_stays(new_tab, tmp_path):
+    tab = new_tab("?runs=321")
+    before = tab.figures
+    tab.page.locator(".js-plotly-plot").first.hover()
+    with tab.page.expect_download() as image:
+        tab.page.locator(".modebar-btn").first.click()
+    assert image.value.path().read_bytes().startswith(b"\x89PNG")
+    tab.page.get_by_text("How to read this").first.click()
+    table = tab.download("Table as CSV", tmp_path / "table.csv").read_text("utf-8-sig")
+    assert pd.read_csv(io.StringIO(table))["runs"].sum() == 321
+    assert tab.settle().figures == before
+
+
+def test_the_tour_ends_at_the_verdict(new_tab):
+    tab = new_tab("?runs=199").press("Present").press("Start the rabies tour")
+    assert tab.page.get_by_test_id("stSidebar").is_hidden()
+    while "Next" in tab.text:
+        assert tab.charts
+        tab.press("Next")
+    assert "consistent with the river model" in tab.text
