@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 _QUIET = [
+    "--disable-gpu",  # emulating one doubles the time that a page takes
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -90,14 +91,20 @@ class Tab:
             self.page.wait_for_timeout(80)
             calm = calm + 1 if self.page.evaluate(f"() => Boolean(({_IDLE})())") else 0
             if not calm:
-                self.page.wait_for_function(_IDLE)
+                self.wait_until_idle()
         return self
 
-    def go(self, group, title):
+    def wait_until_idle(self):
+        self.page.wait_for_function(_IDLE)
+
+    def menu_item(self, group, title):
         self.page.get_by_test_id("stHeader").get_by_text(group, exact=True).locator(
             "visible=true"
         ).first.click()
-        self.page.get_by_role("menuitem", name=title, exact=True).locator("visible=true").last.click()
+        return self.page.get_by_role("menuitem", name=title, exact=True).locator("visible=true").last
+
+    def go(self, group, title):
+        self.menu_item(group, title).click()
         self.page.locator(".st-key-source-bar h4", has_text=title).wait_for()
         return self.settle()
 

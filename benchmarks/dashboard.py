@@ -1,0 +1,100 @@
+"""How long the dashboard takes to answer, as a browser sees it."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterator
+
+from benchmarks.measure import Row
+from mcviz.ui.navigation import GROUPS
+from tests.browser import Tab, chromium, dashboard
+
+# These start an experiment of their own, with a progress bar, so only their return visits are timed.
+_WORKING = (
+    "power",
+    "sensitivity",
+    "cross_validation",
+    "scenarios",
+    "distribution",
+    "intuition",
+    "published",
+)
+# Timed in the page, from the key or click to the frame in which the condition first holds.
+_WATCH = """(condition) => {
+    const holds = new Function(`return ${condition}`);
+    window.elapsed = new Promise(done => {
+        const start = () => {
+            const began = performance.now();
+            const look = () => holds() ? done((performance.now() - began) / 1000) : requestAnimationFrame(look);
+            requestAnimationFrame(look);
+        };
+        document.addEventListener(window.trigger, start, {capture: true, once: true});
+    });
+}"""
+_FINISHED = """document.querySelector('[data-test-script-state="notRunning"]')
+    && !document.querySelector('[data-testid="stSkeleton"], [data-testid="stProgress"]')
+    && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].every(c => c.querySelector('.main-svg'))"""
+_MARKERS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.textContent)"
+
+
+def rows() -> Iterator[Row]:
+    with chromium() as browser:
+        launches = []
+        for _ in range(4):  # the first compiles the kernels, if they are not cached
+            tab, began = Tab(browser, ""), time.perf_counter()
+            with dashboard() as (address, _):
+                tab.page.goto(address, wait_until="commit")
+                tab.page.locator(".js-plotly-plot .barlayer .point").first.wait_for(state="attached")
+                launches.append(time.perf_counter() - began)
+                tab.context.close()
+        yield _row("Launch to the first chart, empty browser cache", launches[1:], 5)
+
+        with dashboard() as (address, _):
+            tab = Tab(browser, address).open()
+            changes = [_change(tab, 0.5 + step / 50) for step in range(10)]
+            yield _row("A changed parameter to new histograms, 5,000 runs", changes[1:], 1)
+            _tour(tab)
+            tab = Tab(browser, address).open()
+            first, again = _tour(tab), _tour(tab)
+    yield _pages("A page's first visit", {name: took for name, took in first.items() if name not in _WORKING})
+    yield _pages("A return to a page", again)
+    working = {name: first[name] for name in _WORKING}
+    slowest = max(working, key=working.__getitem__)
+    detail = f"{slowest}; the median of the {len(working)} is {statistics.median(working.values()):.1f} s"
+    yield Row("Slowest first result of a page that runs an experiment", working[slowest], " s", None, detail)
+
+
+def _row(what: str, times: list[float], limit: float) -> Row:
+    detail = f"median of {len(times)}; slowest {max(times):.2f} s"
+    return Row(what, statistics.median(times), " s", ("<", limit), detail)
+
+
+def _pages(what: str, times: dict[str, float]) -> Row:
+    slowest = max(times, key=times.__getitem__)
+    detail = f"{slowest}; the median of {len(times)} pages is {statistics.median(times.values()):.2f} s"
+    return Row(f"{what}, the slowest", times[slowest], " s", ("<", 1), detail)
+
+
+def _timed(tab: Tab, trigger: str, act: Callable[[], None], condition: str) -> float:
+    tab.page.evaluate("trigger => window.trigger = trigger", trigger)
+    tab.page.evaluate(_WATCH, condition)
+    act()
+    elapsed: float = tab.page.evaluate("window.elapsed")
+    tab.settle()
+    return elapsed
+
+
+def _change(tab: Tab, alpha: float) -> float:
+    box = tab.page.get_by_role("spinbutton", name="α").first
+    box.fill(f"{alpha:.2f}")
+    tab.page.evaluate(f"window.before = {_MARKERS}")
+    redrawn = f"{_MARKERS}.filter((text, index) => text && text != window.before[index]).length == 2"
+    return _timed(tab, "keydown", lambda: box.press("Enter"), f"{redrawn} && {_FINISHED}")
+
+
+def _tour(tab: Tab) -> dict[str, float]:
+    stops = [(group, name, title) for group, pages in GROUPS.items() for name, title in pages.items()]
+    times = {}
+    for group, name, title in [*stops[1:], stops[0]]:
+        arrived = f"document.querySelector('.st-key-source-bar h4')?.textContent == {title!r}"
+        times[name] = _timed(tab, "click", tab.menu_item(group, title).click, f"{arrived} && {_FINISHED}")
+    return times

@@ -1,0 +1,38 @@
+"""The fit, the refit test and the nested comparison, against refitting with the optimiser."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import mcviz
+from benchmarks.measure import Row, in_new_process, race, seconds
+from mcviz.experiments.fit import fit
+from mcviz.experiments.nested import compare_nested
+from mcviz.experiments.refit import fit_and_test
+
+_REPLICATES, _TIMED = 1000, 3
+
+
+def rows() -> Iterator[Row]:
+    setup = mcviz.prepare("river")
+    (fitting,) = race(lambda: fit(setup), rounds=3)
+    yield Row("The river fit", fitting, " s", ("<", 2), f"on {setup.observation.source} data")
+    river, homogeneous = _refit_seconds("river"), _refit_seconds("homogeneous")
+    for name, each in (("Refit test", river), ("Nested comparison", river + homogeneous)):
+        cold = in_new_process(_from_cold, name)
+        yield Row(f"{name}, 1,000 replicates", cold, " s", ("<", 20), "in a new process")
+        detail = f"{each:.2f} s a replicate, from {_TIMED}"
+        yield Row(f"{name}: speed over the optimiser", each * _REPLICATES / cold, "×", ("≥", 100), detail)
+
+
+def _from_cold(name: str) -> float:
+    test = fit_and_test if name == "Refit test" else compare_nested
+    return seconds(lambda: test(mcviz.prepare("river"), replicates=_REPLICATES))
+
+
+def _refit_seconds(model: str) -> float:
+    setup = mcviz.prepare(model)
+    replicates = [
+        replace(setup, observation=replace(setup.observation, values=run.astype(float)))
+        for run in setup.draw(_TIMED, stream=999).values
+    ]
+    return seconds(lambda: [fit(replicate) for replicate in replicates]) / _TIMED

@@ -1,0 +1,90 @@
+"""Ten browsers at once on one server, and the server's memory over many changes."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import mcviz
+from benchmarks.measure import Row, memory
+from mcviz.text import number
+from tests.browser import Tab, chromium, dashboard
+
+_BROWSERS, _ROUNDS, _CHANGES = 10, 5, 200
+
+
+def rows() -> Iterator[Row]:
+    with chromium() as browser, dashboard() as (address, server):
+        tabs = [Tab(browser, address).open() for _ in range(_BROWSERS)]
+        leaks = _leaks(tabs)
+        rounds = [
+            _change_together(tabs, [0.3 + 0.05 * i + 0.01 * turn for i in range(_BROWSERS)])
+            for turn in range(_ROUNDS)
+        ]
+        detail = f"{_ROUNDS} rounds, each checked against `mcviz.assess`"
+        yield Row(
+            "Ten browsers changing α at once: wrong results", sum(r[0] for r in rounds), "", ("≤", 0), detail
+        )
+        yield Row("Errors and outbound requests", sum(len(tab.faults) for tab in tabs), "", ("≤", 0))
+        yield Row("Browsers that saw another's upload, or not their own", leaks, "", ("≤", 0))
+        detail = "median; the browsers share the server's cores"
+        yield Row(
+            "Time until all ten have their result",
+            statistics.median(r[1] for r in rounds),
+            " s",
+            None,
+            detail,
+        )
+        yield Row("Server memory with ten browsers", memory("VmRSS", server.pid), " MB")
+
+    with chromium() as browser, dashboard() as (address, server):
+        tab, held = Tab(browser, address).open(), []
+        for change in range(_CHANGES):
+            tab.type("α", round(0.3 + change / 400, 4))
+            held.append(memory("VmRSS", server.pid))
+        early, late = max(held[:50]), max(held[-50:])
+        detail = f"{late:.0f} MB and {early:.0f} MB"
+        yield Row(
+            "Server memory after 200 changes, over that after 50", late / early, "×", ("≤", 1.2), detail
+        )
+
+
+def _leaks(tabs: list[Tab]) -> int:
+    """Each uploads a study under the same file name, with site labels of its own."""
+    marks = [f"private{index}x" for index in range(len(tabs))]
+    with tempfile.TemporaryDirectory() as folder:
+        for tab, mark in zip(tabs, marks, strict=True):
+            table = pd.DataFrame(np.random.default_rng(1).random((4, 31))).add_prefix("run ")
+            table = table.rename(columns={"run 0": "observed"}, index=lambda site, mark=mark: f"{mark}{site}")
+            table.to_csv(path := Path(folder, "study.csv"), index_label="site")
+            tab.go("Mine", "Your data").upload("simulated", path).press("Judge these data")
+    leaks = 0
+    for tab, own in zip(tabs, marks, strict=True):
+        page = tab.go("Does it fit?", "Sites").page.content()
+        leaks += [mark for mark in marks if mark in page] != [own]
+        tab.go("Does it fit?", "Overview").choose("Model", "River model")
+    return leaks
+
+
+def _change_together(tabs: list[Tab], alphas: list[float]) -> tuple[int, float]:
+    """The number of wrong results, and the seconds until the last arrived."""
+    alphas = [round(alpha, 2) for alpha in alphas]
+    expected = [mcviz.assess(mcviz.simulate("river", alpha=alpha)) for alpha in alphas]
+    for tab, alpha in zip(tabs, alphas, strict=True):
+        tab.page.get_by_role("spinbutton", name="α").first.fill(str(alpha))
+    began = time.perf_counter()
+    for tab in tabs:
+        tab.page.keyboard.press("Enter")
+    for tab, alpha in zip(tabs, alphas, strict=True):
+        tab.page.wait_for_url(f"**alpha={alpha}")
+        tab.wait_until_idle()
+    took = time.perf_counter() - began
+    shown = [
+        (figures["Observed Y²"], figures["Observed EF"]) for tab in tabs if (figures := tab.settle().figures)
+    ]
+    right = [(number(result.y2.observed), number(result.ef.observed)) for result in expected]
+    return sum(a != b for a, b in zip(shown, right, strict=True)), took
