@@ -24,7 +24,8 @@ _WATCH = """(condition) => {
     window.elapsed = new Promise(done => {
         const start = () => {
             const began = performance.now();
-            const look = () => holds() ? done((performance.now() - began) / 1000) : requestAnimationFrame(look);
+            const took = () => (performance.now() - began) / 1000;
+            const look = () => holds() ? done(took()) : requestAnimationFrame(look);
             requestAnimationFrame(look);
         };
         document.addEventListener(window.trigger, start, {capture: true, once: true});
@@ -32,7 +33,8 @@ _WATCH = """(condition) => {
 }"""
 _FINISHED = """document.querySelector('[data-test-script-state="notRunning"]')
     && !document.querySelector('[data-testid="stSkeleton"], [data-testid="stProgress"]')
-    && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].every(c => c.querySelector('.main-svg'))"""
+    && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+        .every(c => c.querySelector('.main-svg'))"""
 _MARKERS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.textContent)"
 
 

@@ -73,7 +73,7 @@ def rows() -> Iterator[Row]:
 
 
 def _directed_edges() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Source, target and rate. One more node stands for the outside, and reaches every town by a long jump."""
+    """Source, target and rate. One more node stands for the outside, from which long jumps come."""
     network, values = state().network, mcviz.prepare("river").values
     towns = np.arange(network.nodes)
     target = np.repeat(towns, network.degree)

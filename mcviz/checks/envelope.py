@@ -49,4 +49,10 @@ def extremeness(ranks: PooledRanks) -> Array:
     for rows in batches(curves, positions):
         doubled = 2 * ranks.below[rows] + ranks.ties[rows]  # twice (mid-rank − 1)
         keys[rows] = np.sort(np.minimum(doubled, 2 * (curves - 1) - doubled), axis=1)
-    return np.unique(row_keys(keys), return_inverse=True)[1]
+    # np.unique would copy the keys three times over.
+    order, differs = row_keys(keys).argsort(), np.zeros(curves, int)
+    for rows in batches(curves - 1, positions):
+        differs[1:][rows] = (keys[order[1:][rows]] != keys[order[:-1][rows]]).any(axis=1)
+    places = np.empty(curves, int)
+    places[order] = differs.cumsum()
+    return places

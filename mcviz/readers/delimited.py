@@ -7,31 +7,28 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv as arrow_csv
+import numpy as np
 
 from mcviz.errors import InputError
 from mcviz.readers import netlogo
 from mcviz.readers.decoding import as_utf8
-from mcviz.readers.grid import HEAD_ROWS, Head, find_head, finish, table_from_rows
+from mcviz.readers.grid import HEAD_ROWS, find_head, table_from_rows
 from mcviz.readers.labels import LOOKALIKES
-from mcviz.readers.numbers import is_plain_number, looks_numeric
+from mcviz.readers.large_text import PADDING, read_large
+from mcviz.readers.numbers import looks_numeric
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SMALL_BYTES = 2**18  # below this, speed does not matter and the forgiving reader does it all
-_LABEL_COLUMNS = 8  # in a wide table, those that are kept as text in case they hold labels such as 01
-_PADDING = " \t\u00a0\u200b\ufeff\x1a\x00"
+_WIDE_LINE, _WIDE_LINES = 4000, 12
 
 
 def read_delimited(source: Source, options: ReadOptions) -> Table:
     source, notes = as_utf8(source, options.encoding)
     with _text(source) as stream:
-        lines = list(islice(stream, HEAD_ROWS))
+        lines = _first_lines(stream)
     if lines and lines[0].lstrip()[:1] in ("{", "<") and re.match(r'\s*(\{\s*("|$)|<[?!h])', lines[0]):
         raise InputError(f"{source.name} looks like JSON or a web page, not a table. Save the table as CSV.")
     delimiter = _find_delimiter(lines)
@@ -42,7 +39,7 @@ def read_delimited(source: Source, options: ReadOptions) -> Table:
 
     table = None
     if head and length > _SMALL_BYTES and delimiter != " " and len(rows) == len(lines):
-        table = _read_quickly(source, head, rows[head.start :], delimiter, options)
+        table = read_large(source, head, rows[head.start :], line_count + 1, delimiter, options)
     if table is None:
         with _text(source) as stream:
             rows = _split(stream, delimiter, source.name, strict=True)
@@ -54,12 +51,25 @@ def _text(source: Source) -> io.TextIOWrapper:
     return io.TextIOWrapper(source.open(), encoding="utf-8", newline=None)
 
 
+def _first_lines(stream: io.TextIOWrapper) -> list[str]:
+    """Enough to find the header by. A few lines of a very wide table tell as much as many."""
+    lines: list[str] = []
+    for line in islice(stream, HEAD_ROWS):
+        lines.append(line)
+        if sum(len(line) > _WIDE_LINE for line in lines) > _WIDE_LINES:
+            break
+    return lines
+
+
 def _measure(source: Source) -> tuple[int, int]:
     length = lines = 0
     with source.open() as stream:
         while chunk := stream.read(2**20):
-            length, lines = length + len(chunk), lines + chunk.count(b"\n")
-    return length, lines
+            length, lines = (
+                length + len(chunk),
+                lines + np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")),
+            )
+    return length, int(lines)
 
 
 def _split(
@@ -83,7 +93,7 @@ def _split(
 
 
 def _trim(cell: str) -> str:
-    cell = (cell if cell.isascii() else cell.translate(LOOKALIKES)).strip(_PADDING)
+    cell = (cell if cell.isascii() else cell.translate(LOOKALIKES)).strip(PADDING)
     # Excel's way to keep a leading zero.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
@@ -114,54 +124,3 @@ def _is_one_column(lines: list[str], delimiter: str) -> bool:
         return False
     heading = lines[max(lines.index(body[0]) - 1, 0)]
     return delimiter not in heading or any(delimiter not in line for line in body)
-
-
-def _read_quickly(
-    source: Source, head: Head, sample: list[list[str]], delimiter: str, options: ReadOptions
-) -> Table | None:
-    """With Arrow, if every row has the same number of cells; None otherwise."""
-    names = head.names
-    plain = [
-        name
-        for position, name in enumerate(names)
-        if position >= _LABEL_COLUMNS
-        and delimiter != ";"
-        and options.decimal != "comma"
-        and all(len(row) > position and _is_plain(row[position]) for row in sample[:10])
-    ]
-    for numeric in [set(plain), set()] if plain else [set()]:
-        try:
-            with source.open() as stream:
-                batches = arrow_csv.open_csv(
-                    stream,
-                    arrow_csv.ReadOptions(
-                        column_names=names,
-                        skip_rows=head.start,
-                        block_size=2**22 + 64 * len(names),
-                        use_threads=False,
-                    ),
-                    arrow_csv.ParseOptions(delimiter=delimiter),
-                    arrow_csv.ConvertOptions(
-                        column_types={
-                            name: pa.float64() if name in numeric else pa.string() for name in names
-                        }
-                    ),
-                    memory_pool=pa.system_memory_pool(),
-                )
-                read = batches.read_all()
-        except pa.ArrowInvalid:
-            continue
-        index = pd.RangeIndex(head.start + 1, head.start + 1 + read.num_rows)
-        columns = {
-            name: column.to_numpy()
-            if name in numeric
-            else pd.array(pc.utf8_trim(column, _PADDING + '"'), "string[pyarrow]")
-            for name, column in zip(names, read.columns, strict=True)
-        }
-        frame = pd.DataFrame(columns, index=index, copy=False)
-        return finish(Table(source.name, frame, options, head.has_header, delimiter))
-    return None
-
-
-def _is_plain(cell: str) -> bool:
-    return cell in ("", "NA", "NaN", "nan") or (is_plain_number(cell) and not re.match(r"0\d", cell))

@@ -20,6 +20,7 @@ _CALENDAR = {
     for position, name in enumerate(names)
     if name
 }
+_NOT_IN_KEYS = re.compile(r"[\W_]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x00\x1a"))
 # The no-break space, and the full-width letters and digits that East Asian keyboards type.
 LOOKALIKES = {0xA0: " ", **{ord(plain) + 0xFEE0: plain for plain in f"{ascii_letters}{digits}+-."}}
@@ -28,14 +29,15 @@ LOOKALIKES = {0xA0: " ", **{ord(plain) + 0xFEE0: plain for plain in f"{ascii_let
 def clean(label: Any) -> str:
     if isinstance(label, float | np.floating):
         return "" if np.isnan(label) else f"{label:.15g}"
-    return " ".join(
-        unicodedata.normalize("NFC", str(label)).translate(_INVISIBLE).translate(LOOKALIKES).split()
-    )
+    text = str(label)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).translate(LOOKALIKES)
+    return " ".join(text.split())
 
 
 def name_key(name: str) -> str:
     """A column's name without case, spaces or punctuation: '[Run Number]' is 'runnumber'."""
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return _NOT_IN_KEYS.sub("", name.casefold())
 
 
 def find_column(columns: Iterable[str], names: Iterable[str]) -> str | None:

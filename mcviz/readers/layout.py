@@ -66,6 +66,8 @@ def _guess_kind(table: Table, run: str | None, known_sites: Sequence[str]) -> Ki
         place = find_column(others, (*names.PLACE, *names.TIME, "variable"))
         if place or find_column(others, names.VALUE) or known_sites or len(others) == 2:
             return "long"
+    if in_header and in_header == len(known_sites):
+        return "rows"
     in_first = int((match(known_sites, table.codes(columns[0])[1]) >= 0).sum()) if known_sites else 0
     if run or (in_header and in_header >= in_first):
         return "rows"

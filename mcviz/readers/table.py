@@ -35,7 +35,7 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        return list(self.frame.columns)
+        return self.frame.columns.tolist()
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -82,7 +82,11 @@ class Table:
         """The columns side by side, with the rows in the given order."""
         out = np.empty((len(self) if rows is None else len(rows), len(columns)))
         for start in range(0, len(columns), 64):  # a column at a time would write across the whole matrix
-            block = np.array([self.numbers(column) for column in columns[start : start + 64]]).T
+            some = list(columns[start : start + 64])
+            if self._text_columns.isdisjoint(some):
+                block = self.frame[some].to_numpy(float, na_value=np.nan)
+            else:
+                block = np.array([self.numbers(column) for column in some]).T
             out[:, start : start + 64] = block if rows is None else block[rows]
         return out
 

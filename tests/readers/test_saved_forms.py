@@ -31,6 +31,7 @@ TEXT_FORMS = {
     "R's index": (
         lambda t: t.reset_index().rename(index=lambda i: i + 1).to_csv(quoting=csv.QUOTE_NONNUMERIC)
     ),
+    "old Mac line ends": lambda t: t.to_csv(lineterminator="\r"),
     "stray spaces": lambda t: t.to_csv().replace(",", " , "),
     "upper case": lambda t: t.to_csv().upper(),
     "a code fence": lambda t: f"```csv\n{t.to_csv()}```\n",
@@ -59,13 +60,13 @@ def test_each_form_gives_the_clean_result(read, form):
     assert is_the_clean_study(read(observed=save(OBSERVED)))
 
 
-@pytest.mark.parametrize(
-    "form", ["byte-order mark", "decimal commas", "thousands", "a title", "a footnote", "stray spaces"]
-)
-def test_large_files_take_the_same_forms(write, form):
+@pytest.mark.parametrize("form", [form for form in TEXT_FORMS if form not in ("R's index", "a row of units")])
+def test_large_files_take_the_same_forms(write, form, monkeypatch):
+    monkeypatch.setattr("mcviz.readers.large_text._PIECE_BYTES", 50_000)
     runs = pd.DataFrame(np.random.default_rng(1).normal(900, 700, (2500, 20)).round(2)).add_prefix("site ")
+    runs.iloc[2000, 15] = np.nan
     table = read_table(Source.from_path(write("runs.csv", TEXT_FORMS[form](runs.rename_axis("run")))))
-    assert np.array_equal(table.matrix(table.columns[1:]), runs)
+    assert np.array_equal(table.matrix(table.columns[1:]), runs, equal_nan=True)
 
 
 def test_r_files(tmp_path):

@@ -1,0 +1,90 @@
+"""The quick way through large delimited text, for tables whose rows all have the same number of cells."""
+
+import re
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from mcviz.arrays import Array
+from mcviz.readers.grid import Head, finish
+from mcviz.readers.labels import LOOKALIKES
+from mcviz.readers.options import ReadOptions
+from mcviz.readers.source import Source
+from mcviz.readers.table import Table
+
+PADDING = " \t\u00a0\u200b\ufeff\x1a\x00"
+_LABEL_COLUMNS = 8  # in a wide table, those that are kept as text in case they hold labels such as 01
+_PIECE_BYTES = 2**22  # Arrow's own streaming reader would read ahead through most of the file
+_THREADS = 2
+_Cells = tuple[pa.Table, Array]  # the columns of text, and those of numbers as rows
+_is_plain = re.compile(r"|NA|NaN|nan|(?!0\d)[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?").fullmatch
+
+
+def read_large(
+    source: Source, head: Head, sample: list[list[str]], lines: int, delimiter: str, options: ReadOptions
+) -> Table | None:
+    """None if the forgiving reader is needed."""
+    plain = []
+    if delimiter != ";" and options.decimal != "comma":
+        columns = zip(head.names, zip(*sample[:10], strict=False), strict=False)
+        plain = [name for name, cells in list(columns)[_LABEL_COLUMNS:] if all(map(_is_plain, cells))]
+    for numeric in [plain, []] if plain else [[]]:
+        try:
+            frame = _frame(source, head, numeric, lines, delimiter)
+        except pa.ArrowInvalid:
+            continue
+        return finish(Table(source.name, frame, options, head.has_header, delimiter))
+    return None
+
+
+def _frame(source: Source, head: Head, numeric: list[str], lines: int, delimiter: str) -> pd.DataFrame:
+    types = dict.fromkeys(head.names, pa.string()) | dict.fromkeys(numeric, pa.float64())
+    words = [name for name in head.names if types[name] == pa.string()]
+    parse, convert = arrow_csv.ParseOptions(delimiter=delimiter), arrow_csv.ConvertOptions(column_types=types)
+
+    def read(index: int, piece: bytes) -> _Cells:
+        if not piece.isascii() and b"\xef\xbc" in piece:  # how full-width digits begin
+            piece = piece.decode(errors="replace").translate(LOOKALIKES).encode()
+        # Both parts are copies, so that nothing pins the parser's memory between pieces.
+        layout = arrow_csv.ReadOptions(
+            column_names=head.names,
+            skip_rows=0 if index else head.start,
+            block_size=len(piece) + 1,
+            use_threads=False,
+        )
+        cells = arrow_csv.read_csv(pa.BufferReader(piece), layout, parse, convert, pa.system_memory_pool())
+        text = pa.table({name: pc.utf8_trim(cells[name], PADDING + '"') for name in words})
+        if not (numeric and len(cells)):
+            return text, np.empty((len(numeric), len(cells)))
+        (batch,) = cells.select(numeric).combine_chunks().to_batches()
+        return text, np.asarray(batch.to_tensor(True, False, pa.system_memory_pool())).T
+
+    numbers, texts, rows = np.empty((len(numeric), lines)), [], 0
+    for text, block in _in_pieces(source, read):
+        if rows + len(text) > numbers.shape[1]:  # lines that end in a bare carriage return were not counted
+            numbers = np.pad(numbers, ((0, 0), (0, len(text))))
+        numbers[:, rows : rows + len(text)] = block
+        texts.append(text)
+        rows += len(text)
+    text = pa.concat_tables(texts)
+    frame = pd.DataFrame({name: pd.array(text[name], "string[pyarrow]") for name in words}, copy=False)
+    if numeric:
+        frame = pd.concat([frame, pd.DataFrame(numbers[:, :rows].T, columns=numeric, copy=False)], axis=1)
+    frame.index = pd.RangeIndex(head.start + 1, head.start + 1 + rows)
+    return frame[head.names]
+
+
+def _in_pieces(source: Source, read: Callable[[int, bytes], _Cells]) -> Iterator[_Cells]:
+    """Whole lines, a few pieces at a time, in order."""
+    pending: list[Future[_Cells]] = []
+    with source.open() as stream, ThreadPoolExecutor(_THREADS) as pool:
+        for index, piece in enumerate(iter(lambda: stream.read(_PIECE_BYTES) + stream.readline(), b"")):
+            pending.append(pool.submit(read, index, piece))
+            if len(pending) > _THREADS:
+                yield pending.pop(0).result()
+        yield from (future.result() for future in pending)
