@@ -1,7 +1,7 @@
-"""How often the fitting tests reject true models, and how often the intervals hold the truth.
+"""How often the tests reject true models, and how often the intervals hold the truth.
 
 Each simulated outbreak goes through the product's own fit, refit test and nested comparison, with fewer
-runs and replicates than the defaults so that hundreds can be done. Takes about half an hour on two cores.
+runs and replicates than the defaults so that hundreds can be done. Takes about an hour on two cores.
 """
 
 import sys
@@ -12,6 +12,7 @@ import numpy as np
 import mcviz
 from mcviz.checks.intervals import estimate
 from mcviz.experiments.nested import compare_nested
+from mcviz.experiments.power import power_study
 from mcviz.experiments.refit import fit_and_test
 
 SIZES = {"replicates": 199, "runs": 1024}
@@ -41,7 +42,14 @@ def from_river(seed):
     }
 
 
+def at_fixed_parameters():
+    river = mcviz.prepare("river")
+    for test, rate, low, high in power_study(river, river, data_sets=2000).rates.itertuples(index=False):
+        print(f"at_fixed_parameters: {test} rejects: {rate:.1%} ({low:.1%} to {high:.1%})", flush=True)
+
+
 def main(outbreaks=300):
+    at_fixed_parameters()
     for trial in (from_river, from_homogeneous):
         results = [trial(seed) for seed in range(outbreaks)]
         for name in results[0]:
