@@ -63,7 +63,7 @@ def map_chart(result: Assessment, layer: str = "Residual") -> Chart:
             table[["observed", "mean"]].to_numpy(),
         )
         scale = colour_scale(SEQUENTIAL, both.min(), both.max(), terms.value)
-        title = f"{layer} values run from {number(values.min())} to {number(values.max())}"
+        title = f"{layer} values range from {number(values.min())} to {number(values.max())}"
     geography = study.observation.geography() if study.observation.geography else None
     reading = (
         "Observed and expected share one colour scale. The residual is their difference in the model's "

@@ -122,7 +122,7 @@ def against_chart(result: Assessment, column: str = PREDICTION) -> Chart:
     marks.rule(figure, y=0.5)
     return Chart(
         "residuals-against",
-        f"Across {shorten(name, 30)}, the median residual runs from {medians['residual'].min():.2f} to "
+        f"Across {shorten(name, 30)}, the median residual ranges from {medians['residual'].min():.2f} to "
         f"{medians['residual'].max():.2f}",
         figure,
         table.rename(columns={"value": name if name not in table else "value"}),

@@ -38,11 +38,11 @@ def site_order(study: Study, expected: Array, priority: Array) -> tuple[Array, s
 
 
 def site_figure(
-    study: Study, order: Array, x_title: str, y_title: str, height: int = 440, ticks: int = 32
+    study: Study, order: Array, x_title: str, y_title: str, height: int = 440, ticks: int = 24
 ) -> go.Figure:
     labels, at = study.labels, np.arange(0, len(order), -(-len(order) // ticks))
     text = [safe(labels[order[position]], 20) for position in at]
-    upright = len(at) * max(map(len, text)) < 2.6 * ticks
+    upright = len(at) * max(map(len, text)) < 3.4 * ticks
     x = {
         "tickvals": at,
         "ticktext": text,

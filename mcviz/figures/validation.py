@@ -184,7 +184,7 @@ def contrast_charts(
     return (
         Chart(
             name,
-            f"The average runs from {show(table['mean'].min())} to {show(table['mean'].max())}",
+            f"The average ranges from {show(table['mean'].min())} to {show(table['mean'].max())}",
             levels,
             table,
             "Each bar is an average over the runs, with its 95% interval. To judge a gap, use the chart of "
@@ -192,7 +192,9 @@ def contrast_charts(
         ),
         Chart(
             f"{name}-differences",
-            f"{clear} of {len(table) - 1} changes {'is' if clear == 1 else 'are'} clearly not zero",
+            f"{clear} of {len(table) - 1} changes {'is' if clear == 1 else 'are'} clearly not zero"
+            if len(table) > 2
+            else f"The change {'is clearly not' if clear else 'could be'} zero",
             gaps,
             table,
             "Each dot is a difference from the baseline, with its 95% interval. One that crosses the dashed "

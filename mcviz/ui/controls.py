@@ -18,15 +18,13 @@ from mcviz.ui.workspace import current
 
 @dataclass
 class _Drawn:
-    page: str
     before: set[str]  # the widgets that the browser had when this run began
     now: set[str] = field(default_factory=set)
     folded: bool = False
 
 
-def begin(page: str) -> None:
-    last = st.session_state.get("drawn")
-    st.session_state["drawn"] = _Drawn(page, last.now if last and last.page == page else set())
+def begin(*, new_page: bool) -> None:
+    st.session_state["drawn"] = _Drawn(set() if new_page else st.session_state["drawn"].now)
 
 
 def mirror(key: str, value: Any) -> str:

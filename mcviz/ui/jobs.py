@@ -59,8 +59,9 @@ def job(
     Work starts at once, or at a `button` with `about` beside it. `safe` reassures after a stop or a failure.
     """
     jobs: dict[Hashable, Job[Any]] = current().store.setdefault(f"jobs-{slot}", {})
-    for other in [other for other, running in jobs.items() if other != key and running.thread.is_alive()]:
-        jobs.pop(other).progress.stop()
+    _abandon(jobs, but=key)
+    if not button:
+        current().store.setdefault("unasked", {})[slot] = jobs
     place = st.empty()
     if button and key not in jobs:
         with place.container(horizontal=True, vertical_alignment="center"):
@@ -90,6 +91,17 @@ def job(
             st.button("Start again", key=f"again-{slot}", on_click=lambda: jobs.update({key: Job(work)}))
     result: Result | None = running.result
     return result
+
+
+def leave_page() -> None:
+    """Work that began only because its page was opened must not go on slowing the others."""
+    for jobs in current().store.pop("unasked", {}).values():
+        _abandon(jobs, but=None)
+
+
+def _abandon(jobs: dict[Hashable, Job[Any]], but: Hashable) -> None:
+    for key in [key for key, running in jobs.items() if key != but and running.thread.is_alive()]:
+        jobs.pop(key).progress.stop()
 
 
 def watch(slot: str, stop: Callable[[], None], state: Callable[[], tuple[float, str] | None]) -> None:

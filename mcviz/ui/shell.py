@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from mcviz.errors import InputError
-from mcviz.ui import controls, navigation, presenting, show, sidebar, source_bar
+from mcviz.ui import controls, jobs, navigation, presenting, show, sidebar, source_bar
 from mcviz.ui.address_bar import follow_link, write_link
 from mcviz.ui.simulation import UNEXPECTED
 from mcviz.ui.workspace import Workspace, current
@@ -35,7 +35,10 @@ def run() -> None:
     try:
         workspace = current()
         follow_link(workspace)
-        controls.begin(name)
+        controls.begin(new_page=name != workspace.page)
+        if name != workspace.page:
+            workspace.page = name
+            jobs.leave_page()
         with st.container():
             if workspace.settings.presenting:
                 presenting.draw(workspace)

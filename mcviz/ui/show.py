@@ -16,6 +16,7 @@ from mcviz.ui.markup import plain
 from mcviz.ui.navigation import link
 
 _MAX_PLAIN_ROWS = 60
+_MAX_UNWRAPPED = 36  # characters; where no cell has more, the headings wrap instead
 
 
 def statement(found: Statement, key: str = "main") -> None:
@@ -68,7 +69,9 @@ def table(frame: pd.DataFrame, name: str, title: str = "", *, download: bool = T
         if len(frame) > _MAX_PLAIN_ROWS or frame.shape[1] > 12:
             st.dataframe(as_text(frame.head(2000)), hide_index=True)
         else:
-            cells = as_text(frame).to_html(index=False, border=0, classes="mcviz", escape=True)
+            text = as_text(frame)
+            brief = all(len(str(cell)) <= _MAX_UNWRAPPED for cell in text.to_numpy().ravel())
+            cells = text.to_html(index=False, border=0, classes="mcviz" + " brief" * brief, escape=True)
             st.html(f'<div class="mcviz-table" aria-label="{html.escape(title or name)}">{cells}</div>')
         if download:
             _download(frame, name)

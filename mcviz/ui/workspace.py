@@ -54,6 +54,7 @@ class Workspace:
     notes: dict[str, str] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)  # shown once, at the top of the next page drawn
     opened: bool = False  # the first link has been followed
+    page: str = ""  # the last one drawn
     store: dict[str, Any] = field(default_factory=dict)  # what pages keep between visits
     _findings: dict[Hashable, dict[str, Section]] = field(default_factory=dict)
     _simulations: dict[Hashable, Simulation] = field(default_factory=dict)

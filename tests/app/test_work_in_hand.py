@@ -81,3 +81,12 @@ def test_a_failed_fit_says_so_and_leaves_the_parameters(monkeypatch):
     app = App("fit", alpha=0.3, **FIT).press("Fit and run")
     assert "The model gave up. The parameters in the sidebar are unchanged." in app.errors
     assert app.workspace.settings.values()["alpha"] == 0.3
+
+
+def test_leaving_a_page_ends_the_work_that_it_began_unasked():
+    app = App(runs=99, **{"view.data_sets": 5000, "view.test_runs": 5000})
+    app.at.switch_page("pages/power.py").run()
+    (running,) = app.workspace.store["jobs-power"].values()
+    assert not running.progress.stopped
+    app.visit("overview")
+    assert running.progress.stopped and not app.workspace.store["jobs-power"]

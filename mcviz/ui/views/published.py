@@ -65,18 +65,21 @@ def measles() -> None:
             "Table 1: Wald intervals from the paper's counts",
         )
     with right:
-        if found := job(
+        found = job(
             "published-measles",
             0,
             "Running the measles model",
             lambda _: (tables.measles_exact(), tables.measles_immunity()),
-        ):
-            show.table(found[0], "published-exact", "Exact answers, in a well-mixed town of 2,912")
+        )
+        if found:
             show.table(found[1], "published-immunity", "Table 3: outbreaks fall as immunity rises")
-    show.note(
-        "The paper's model has real Irish towns and its own contact rules, so only the direction of Table 3 "
-        "should agree. The town here is synthetic, with 987 people."
-    )
+            show.note(
+                "The paper's model has real Irish towns and its own contact rules, so only the direction "
+                "should agree. The town here is synthetic, with 987 people. In Table 1, a last digit that "
+                "differs is rounding."
+            )
+    if found:
+        show.table(found[0], "published-exact", "Exact answers, in a well-mixed town of 2,912")
     _code("run_count_intervals()", "measles_exact()", "measles_immunity()")
 
 
