@@ -17,10 +17,6 @@ class Estimate:
     low: float
     high: float
 
-    @property
-    def excludes_zero(self) -> bool:
-        return self.low > 0 or self.high < 0
-
 
 def wilson(successes: Any, trials: Any) -> tuple[Array, Array]:
     centre = (successes + Z95**2 / 2) / (trials + Z95**2)

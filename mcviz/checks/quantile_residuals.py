@@ -28,7 +28,6 @@ class QuantileResiduals:
     values: Array  # one a site, uniform on 0 to 1 if the model is true
     uniformity: MonteCarloTest
     outliers: MonteCarloTest
-    beyond_all_runs: Array  # one flag a site
     ecdf: Envelope  # on ECDF_GRID
     coverage: Coverage
 
@@ -47,7 +46,7 @@ def quantile_residuals(ranks: PooledRanks, *, seed: int = 1, level: float = LEVE
         residuals = (below + rng.random(below.shape) * ties) / runs
         beyond = (ties == 0) & ((below == 0) | (below == runs))
         if rows.start == 0:
-            observed, observed_beyond = residuals[0].copy(), beyond[0]
+            observed = residuals[0].copy()
         # A run equal to the observation must tie with it, or the draws alone could raise an alarm.
         residuals[(below == ranks.below[0]).all(axis=1)] = observed
         outliers[rows] = beyond.sum(axis=1)
@@ -62,7 +61,6 @@ def quantile_residuals(ranks: PooledRanks, *, seed: int = 1, level: float = LEVE
         observed,
         monte_carlo_test("KS distance", distance[0], distance[1:], level=level),
         monte_carlo_test("Sites beyond every run", outliers[0], outliers[1:], level=level),
-        observed_beyond,
         global_envelope(ecdf[0], ecdf[1:], level=level),
         Coverage(COVERAGES, covered[0], *np.quantile(covered[1:], [0.025, 0.975], axis=0)),
     )

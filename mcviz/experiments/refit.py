@@ -56,7 +56,7 @@ class FitReport:
             if fitted.at_bound:
                 notes.append(f"{name} sits at the edge of its range, so its best value may lie beyond it.")
             if fitted.barely_determined:
-                notes.append(f"{name} is barely determined: very different values fit about as well.")
+                notes.append(f"{name} is barely determined: data like these give very different values.")
         lowest = float(self.parameters[0].profile[1].min())
         if not self.fit.own_estimator and lowest < 0.95 * self.fit.value:
             notes.append(

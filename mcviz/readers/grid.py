@@ -134,9 +134,10 @@ def _is_comment(row: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    """Under the header: nothing where a label would be, or words in brackets, and no digit of data."""
+    """Under the header: nothing or a dash where a label would be, or words in brackets, and no digit."""
     bracketed = any(re.fullmatch(r"[(\[].+[)\]]", cell) for cell in row)
-    return (bracketed or not row[0]) and not any(map(looks_numeric, row))
+    unlabelled = not row[0] or (len(row) > 1 and not row[0].strip("-"))
+    return (bracketed or unlabelled) and not any(map(looks_numeric, row))
 
 
 def _is_footnote(row: Row) -> bool:

@@ -36,6 +36,7 @@ TEXT_FORMS = {
     "upper case": lambda t: t.to_csv().upper(),
     "a code fence": lambda t: f"```csv\n{t.to_csv()}```\n",
     "a row of units": lambda t: t.to_csv().replace("\n", "\n,(kg)\n", 1),
+    "a row of dashes": lambda t: t.to_csv().replace("\n", "\n-,-\n", 1),
     "full-width digits": lambda t: t.to_csv().replace("5", "５"),
     "gzip": lambda t: gzip.compress(t.to_csv().encode()),
 }
@@ -60,7 +61,7 @@ def test_each_form_gives_the_clean_result(read, form):
     assert is_the_clean_study(read(observed=save(OBSERVED)))
 
 
-@pytest.mark.parametrize("form", [form for form in TEXT_FORMS if form not in ("R's index", "a row of units")])
+@pytest.mark.parametrize("form", [form for form in TEXT_FORMS if form != "R's index"])
 def test_large_files_take_the_same_forms(write, form, monkeypatch):
     monkeypatch.setattr("mcviz.readers.large_text._PIECE_BYTES", 50_000)
     runs = pd.DataFrame(np.random.default_rng(1).normal(900, 700, (2500, 20)).round(2)).add_prefix("site ")
