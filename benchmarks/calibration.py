@@ -4,7 +4,6 @@ Each simulated outbreak goes through the product's own fit, refit test and neste
 runs and replicates than the defaults so that hundreds can be done. Takes about an hour on two cores.
 """
 
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -24,14 +23,16 @@ def outbreak(model, seed):
     return replace(setup, observation=replace(setup.observation, values=data))
 
 
-def from_homogeneous(seed):
-    setup = outbreak("homogeneous", seed)
-    report = fit_and_test(setup, **SIZES)
+def refit_on_homogeneous(seed):
+    report = fit_and_test(outbreak("homogeneous", seed), **SIZES)
     return {
         "fixed-parameter test rejects": report.fixed.p <= 0.05,
         "refit test rejects": report.refit.p <= 0.05,
-        "nested test rejects": compare_nested(setup, **SIZES).test.p <= 0.05,
     }
+
+
+def nested_on_homogeneous(seed):
+    return {"nested test rejects": compare_nested(outbreak("homogeneous", seed), **SIZES).test.p <= 0.05}
 
 
 def from_river(seed):
@@ -48,9 +49,9 @@ def at_fixed_parameters():
         print(f"at_fixed_parameters: {test} rejects: {rate:.1%} ({low:.1%} to {high:.1%})", flush=True)
 
 
-def main(outbreaks=300):
+def main():
     at_fixed_parameters()
-    for trial in (from_river, from_homogeneous):
+    for trial, outbreaks in ((refit_on_homogeneous, 1000), (nested_on_homogeneous, 300), (from_river, 300)):
         results = [trial(seed) for seed in range(outbreaks)]
         for name in results[0]:
             rate = estimate(np.array([result[name] for result in results]), "proportion")
@@ -60,4 +61,4 @@ def main(outbreaks=300):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -65,11 +65,9 @@ def _measure(source: Source) -> tuple[int, int]:
     length = lines = 0
     with source.open() as stream:
         while chunk := stream.read(2**20):
-            length, lines = (
-                length + len(chunk),
-                lines + np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")),
-            )
-    return length, int(lines)
+            length += len(chunk)
+            lines += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+    return length, lines
 
 
 def _split(
