@@ -1,8 +1,12 @@
 """How long the dashboard takes to answer, as a browser sees it."""
 
 import statistics
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
 
 from benchmarks.measure import Row
 from mcviz.ui.navigation import GROUPS
@@ -35,21 +39,14 @@ _FINISHED = """document.querySelector('[data-test-script-state="notRunning"]')
     && !document.querySelector('[data-testid="stSkeleton"], [data-testid="stProgress"]')
     && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
         .every(c => c.querySelector('.main-svg'))"""
+_BARE_APP = "import streamlit\nstreamlit.plotly_chart({'data': [{'type': 'bar', 'y': [1]}]})"
+_LOCAL_ONLY = ("--server.headless=true", "--server.address=127.0.0.1", "--browser.gatherUsageStats=false")
 _MARKERS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.textContent)"
 
 
 def rows() -> Iterator[Row]:
     with chromium() as browser:
-        launches = []
-        for _ in range(4):  # the first compiles the kernels, if they are not cached
-            tab, began = Tab(browser, ""), time.perf_counter()
-            with dashboard() as (address, _):
-                tab.page.goto(address, wait_until="commit")
-                tab.page.locator(".js-plotly-plot .barlayer .point").first.wait_for(state="attached")
-                launches.append(time.perf_counter() - began)
-                tab.context.close()
-        yield _row("Launch to the first chart, empty browser cache", launches[1:], 5)
-
+        yield from _launches(browser)
         with dashboard() as (address, _):
             tab = Tab(browser, address).open()
             changes = [_change(tab, 0.5 + step / 50) for step in range(10)]
@@ -63,6 +60,32 @@ def rows() -> Iterator[Row]:
     slowest = max(working, key=working.__getitem__)
     detail = f"{slowest}; the median of the {len(working)} is {statistics.median(working.values()):.1f} s"
     yield Row("Slowest first result of a page that runs an experiment", working[slowest], " s", None, detail)
+
+
+def _launches(browser: Any) -> Iterator[Row]:
+    def launch(command: list[Any] | None) -> float:
+        tab, began = Tab(browser, ""), time.perf_counter()
+        with dashboard(command=command) as (address, _):
+            tab.page.goto(address, wait_until="commit")
+            tab.page.wait_for_function("document.querySelector('.barlayer .point')")
+            took = time.perf_counter() - began
+            tab.context.close()
+        return took
+
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "bare.py")).write_text(_BARE_APP)
+        bare = [sys.executable, "-m", "streamlit", "run", script, "--server.port={port}", *_LOCAL_ONLY]
+        launch(None)  # compiles the kernels, if they are not cached
+        ours, theirs = zip(*((launch(None), launch(bare)) for _ in range(5)), strict=True)
+    yield _row("Launch to the first chart, empty browser cache", list(ours), 5)
+    floor = statistics.median(theirs)
+    yield Row(
+        "That over a Streamlit app of one fixed chart",
+        statistics.median(ours) / floor,
+        "×",
+        None,
+        f"{floor:.2f} s",
+    )
 
 
 def _row(what: str, times: list[float], limit: float) -> Row:

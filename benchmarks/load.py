@@ -22,7 +22,7 @@ def rows() -> Iterator[Row]:
         tabs = [Tab(browser, address).open() for _ in range(_BROWSERS)]
         leaks = _leaks(tabs)
         rounds = [
-            _change_together(tabs, [0.3 + 0.05 * i + 0.01 * turn for i in range(_BROWSERS)])
+            _change_together(tabs, [0.2 + 0.05 * i + 0.01 * turn for i in range(_BROWSERS)])
             for turn in range(_ROUNDS)
         ]
         detail = f"{_ROUNDS} rounds, each checked against `mcviz.assess`"
@@ -80,7 +80,7 @@ def _change_together(tabs: list[Tab], alphas: list[float]) -> tuple[int, float]:
     for tab in tabs:
         tab.page.keyboard.press("Enter")
     for tab, alpha in zip(tabs, alphas, strict=True):
-        tab.page.wait_for_url(f"**alpha={alpha}")
+        tab.page.wait_for_function("alpha => location.search.endsWith(`alpha=${alpha}`)", arg=alpha)
         tab.wait_until_idle()
     took = time.perf_counter() - began
     shown = [
