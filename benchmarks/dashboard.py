@@ -40,7 +40,12 @@ _FINISHED = """document.querySelector('[data-test-script-state="notRunning"]')
     && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
         .every(c => c.querySelector('.main-svg'))"""
 _BARE_APP = "import streamlit\nstreamlit.plotly_chart({'data': [{'type': 'bar', 'y': [1]}]})"
-_LOCAL_ONLY = ("--server.headless=true", "--server.address=127.0.0.1", "--browser.gatherUsageStats=false")
+_LOCAL_ONLY = (
+    "--server.headless=true",
+    "--server.address=127.0.0.1",
+    "--browser.gatherUsageStats=false",
+    "--logger.level=error",
+)
 _MARKERS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.textContent)"
 
 

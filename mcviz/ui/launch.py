@@ -1,5 +1,6 @@
 """Starting the server, and what the launcher tells the app."""
 
+import gc
 import os
 from functools import cache
 from pathlib import Path
@@ -20,6 +21,7 @@ def app_folder() -> Path:
 
 
 def serve(config: dict[str, Any]) -> None:
+    gc.set_threshold(50_000)  # at the usual 700, collections keep interrupting the imports
     import streamlit as st
 
     st.App(app_folder() / "app.py").run(config=config)

@@ -1,7 +1,9 @@
 """What surrounds every page: the menu, the sidebar, the link, and the handling of errors."""
 
+import gc
 import logging
 from contextvars import ContextVar
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -55,3 +57,10 @@ def run() -> None:
         show.error(UNEXPECTED)
     finally:
         _inside.reset(token)
+        _freeze_libraries()
+
+
+@cache
+def _freeze_libraries() -> None:
+    """Streamlit collects garbage after every run, which is slow unless the libraries are exempt."""
+    gc.freeze()
