@@ -6,12 +6,12 @@ import pandas as pd
 from mcviz.checks.pairs import PairsResult
 from mcviz.figures import marks
 from mcviz.figures.residuals import thinned
+from mcviz.figures.sites import MAX_BOXES
 from mcviz.figures.theme import ALERT, GUIDE, OBSERVED, SYMBOLS, Chart, new_figure, series_colour
 from mcviz.study import Terms
 from mcviz.text import capital, number
 
 _HEIGHT = 420
-_MAX_UNORDERED = 250  # more than this in no order of their own would be a blot
 
 
 def _strata(frame: pd.DataFrame) -> list[tuple[str | None, pd.DataFrame]]:
@@ -73,7 +73,7 @@ def series_chart(frame: pd.DataFrame, result: PairsResult, terms: Terms, colour:
     timed = "time" in frame and frame["time"].notna().all()
     along = "date" if timed and "date" in frame else "time" if timed else "position"
     order = f", in order of {terms.order}" if terms.order else ", in order"
-    if not timed and not terms.order and len(frame) > _MAX_UNORDERED:
+    if not timed and not terms.order and len(frame) > MAX_BOXES:  # as on the Sites page
         frame, order = frame.sort_values("predicted"), ", in order of prediction"
     frame = frame.assign(position=np.arange(1, len(frame) + 1)).sort_values(along, kind="stable")
     figure = new_figure(

@@ -15,6 +15,7 @@ from mcviz.text import capital, count, number, p_equals, shorten
 
 MAX_BOXES = 250
 MAX_POINTS = 1200
+_TICKS = 24
 
 
 def site_order(study: Study, expected: Array, priority: Array) -> tuple[Array, str]:
@@ -37,12 +38,10 @@ def site_order(study: Study, expected: Array, priority: Array) -> tuple[Array, s
     return order, title
 
 
-def site_figure(
-    study: Study, order: Array, x_title: str, y_title: str, height: int = 440, ticks: int = 24
-) -> go.Figure:
-    labels, at = study.labels, np.arange(0, len(order), -(-len(order) // ticks))
+def site_figure(study: Study, order: Array, x_title: str, y_title: str) -> go.Figure:
+    labels, at = study.labels, np.arange(0, len(order), -(-len(order) // _TICKS))
     text = [safe(labels[order[position]], 20) for position in at]
-    upright = len(at) * max(map(len, text)) < 3.4 * ticks
+    upright = len(at) * max(map(len, text)) < 3.4 * _TICKS
     x = {
         "tickvals": at,
         "ticktext": text,
@@ -50,7 +49,7 @@ def site_figure(
         "range": [-0.8, len(order) - 0.2],
         "showgrid": False,
     }
-    return new_figure(x_title, y_title, height=height, x=x)
+    return new_figure(x_title, y_title, height=440, x=x)
 
 
 def observed_line(figure: go.Figure, study: Study, order: Array, values: Array) -> None:

@@ -64,6 +64,11 @@ def natural_order(labels: Sequence[str]) -> Array:
     return np.array(sorted(range(len(labels)), key=lambda index: natural_key(labels[index])), dtype=int)
 
 
+def setting_key(label: str) -> str:
+    """Forgives only slips of typing: A+ and A− are different settings."""
+    return label.casefold().removesuffix(".")
+
+
 def loose_key(label: str) -> str:
     """Forgives what other programs do to labels: 01 to 1 or 1.0, New Haven to New.Haven, 1 to X1."""
     parts = []

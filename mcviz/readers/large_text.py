@@ -13,6 +13,7 @@ import pyarrow.csv as arrow_csv
 from mcviz.arrays import Array
 from mcviz.readers.grid import Head, finish
 from mcviz.readers.labels import LOOKALIKES
+from mcviz.readers.numbers import PLAIN_NUMBER
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
@@ -22,7 +23,7 @@ _LABEL_COLUMNS = 8  # in a wide table, those that are kept as text in case they 
 _PIECE_BYTES = 2**22  # Arrow's own streaming reader would read ahead through most of the file
 _THREADS = 2
 _Cells = tuple[pa.Table, Array]  # the columns of text, and those of numbers as rows
-_is_plain = re.compile(r"|NA|NaN|nan|(?!0\d)[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?").fullmatch
+_is_plain = re.compile(rf"|NA|NaN|nan|(?!0\d){PLAIN_NUMBER}").fullmatch
 
 
 def read_large(

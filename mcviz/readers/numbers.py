@@ -18,7 +18,7 @@ MISSING = frozenset(
 ) | {"#n/a", "#na", "#div/0!", "#value!", "#num!", "#null!"}
 
 _SPACES = "\u00a0\u202f\u2009 '’"
-_PLAIN = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+PLAIN_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 _CURRENCY = "$€£¥"
 
 
@@ -37,7 +37,7 @@ _NUMBER_LIKE = re.compile(
 
 
 def is_plain_number(cell: str) -> bool:
-    return re.fullmatch(_PLAIN, cell) is not None
+    return re.fullmatch(PLAIN_NUMBER, cell) is not None
 
 
 def looks_numeric(cell: str) -> bool:
@@ -66,9 +66,8 @@ def decimal_mark(columns: Sequence[pd.Series], delimiter: str, file: str, stated
     A stated mark is given for all of a study's files at once, so it yields to a file that rules it out.
     """
     cells = pa.concat_arrays([pa.array([], pa.large_string()), *map(_cells, columns)])
-    if (delimiter == "," or (delimiter != ";" and not stated)) and not pc.any(
-        pc.match_substring(cells, ",")
-    ).as_py():
+    points_may_group = delimiter == ";" or (delimiter != "," and stated)
+    if not points_may_group and not pc.any(pc.match_substring(cells, ",")).as_py():
         return "point"
     marked = _bare(cells.filter(pc.match_substring_regex(cells, "[.,]")))
     point, comma = (np.asarray(pc.match_substring_regex(marked, _WRITTEN[mark])) for mark in _WRITTEN)

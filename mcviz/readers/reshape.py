@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers.labels import SEPARATOR, natural_order
+from mcviz.readers.labels import SEPARATOR, natural_order, setting_key
 from mcviz.readers.layout import Layout, combine
 from mcviz.readers.table import Table, numbered
 from mcviz.study import check_size
@@ -121,7 +121,7 @@ def _runs(table: Table, layout: Layout) -> tuple[Array, list[str]]:
     # Settings that the user has pooled may each number their runs from 1.
     for setting in layout.settings:
         more, distinct = table.codes(setting)
-        if len({label.casefold().removesuffix(".") for label in distinct}) > 1:
+        if len(set(map(setting_key, distinct))) > 1:
             joint = combine(codes, more)
             first = np.unique(joint, return_index=True)[1]
             codes, labels = joint, [f"{labels[codes[row]]}{SEPARATOR}{distinct[more[row]]}" for row in first]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mcviz.errors import InputError
-from mcviz.readers.labels import clean, find_column, loose_key, natural_key
+from mcviz.readers.labels import clean, find_column, loose_key, natural_key, setting_key
 from mcviz.readers.layout import Layout
 from mcviz.readers.table import Table
 from mcviz.text import listing, shorten
@@ -26,7 +26,7 @@ def filter_rows(table: Table, where: Mapping[str, str]) -> Table:
             continue
         codes, labels = table.codes(column)
         asked = table.as_labels([clean(wanted)])[0]
-        hits = [index for index, label in enumerate(labels) if _same(label) == _same(asked)]
+        hits = [index for index, label in enumerate(labels) if setting_key(label) == setting_key(asked)]
         hits = hits or [index for index, label in enumerate(labels) if loose_key(label) == loose_key(asked)]
         if not hits:
             raise InputError(
@@ -67,10 +67,5 @@ def one_setting(table: Table, layout: Layout, where: Mapping[str, str]) -> Table
     return table
 
 
-def _same(label: str) -> str:
-    """Only slips of typing are forgiven here: A+ and A− are different settings."""
-    return label.casefold().removesuffix(".")
-
-
 def _distinct(labels: Sequence[str]) -> list[str]:
-    return sorted({_same(label): label for label in reversed(labels)}.values(), key=natural_key)
+    return sorted({setting_key(label): label for label in reversed(labels)}.values(), key=natural_key)

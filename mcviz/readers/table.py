@@ -32,6 +32,7 @@ class Table:
     has_header: bool = True
     delimiter: str = ","
     notes: tuple[str, ...] = ()
+    settled_mark: str | None = None  # the decimal mark, in some rows taken from a larger table
 
     @property
     def columns(self) -> list[str]:
@@ -53,8 +54,7 @@ class Table:
         if keep.all():
             return self
         # The whole file is the best evidence for how its numbers are written.
-        options = self.options if self._mark_error else replace(self.options, decimal=self._mark)  # type: ignore[arg-type]
-        return replace(self, frame=self.frame[keep], options=options)
+        return replace(self, frame=self.frame[keep], settled_mark=None if self._mark_error else self._mark)
 
     def is_numeric(self, column: str) -> bool:
         """Mostly numbers: one stray word makes an error to report, not a column of labels."""
@@ -121,6 +121,8 @@ class Table:
 
     @cached_property
     def _decision(self) -> str | InputError:
+        if self.settled_mark:
+            return self.settled_mark
         numeric = [
             self.frame[name] for name in self.columns if name in self._text_columns and self.is_numeric(name)
         ]
