@@ -1,5 +1,7 @@
 """Observed against predicted: the 1:1 plot, and the series plot beside it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -81,9 +83,13 @@ def series_chart(frame: pd.DataFrame, result: PairsResult, terms: Terms, colour:
         terms.value,
         height=_HEIGHT,
     )
+    # A cloud of dots would bury the line.
+    emphasis: dict[str, Any] = {"zorder": 1, "width": 5} if len(frame) > MAX_BOXES else {}
     for index, (name, part) in enumerate(_strata(frame)):
         own = series_colour(index) if name else colour
-        marks.line(figure, part[along], part["predicted"], "Predicted" if index == 0 else None, own)
+        marks.line(
+            figure, part[along], part["predicted"], "Predicted" if index == 0 else None, own, **emphasis
+        )
         marks.points(
             figure,
             part[along],

@@ -25,6 +25,7 @@ _NONE, _ASK = "(none)", ""
 _SLOTS = ("simulated", "observed", "sites", "outlines")
 _EXAMPLE = {"simulated": "runs.csv", "observed": "observed.csv", "sites": "sites.csv"}
 _MAX_MENU = 40
+_WIDE = 290  # pixels, so that a menu of several columns shows their whole names
 _FORMATS = (
     "CSV or other delimited text, xlsx, Parquet, npy, npz, rds or RData; also NetLogo, Mesa and hubverse "
     "output."
@@ -185,7 +186,7 @@ def _corrected(table: Table, guess: Layout, prefix: str, *, has_observed_file: b
     if guess.kind != "columns":
         run = controls.choice("Run", [_NONE, *columns], f"{prefix}.run", guess.run, width=170)
     if guess.kind != "rows":
-        sites = tuple(controls.several("Site", columns, f"{prefix}.sites", guess.sites))  # type: ignore[assignment]
+        sites = tuple(controls.several("Site", columns, f"{prefix}.sites", guess.sites, width=_WIDE))  # type: ignore[assignment]
     settings = tuple(
         controls.several(
             "Settings",
@@ -193,11 +194,14 @@ def _corrected(table: Table, guess: Layout, prefix: str, *, has_observed_file: b
             f"{prefix}.settings",
             guess.settings,
             placeholder="None",
+            width=_WIDE,
             help="Columns of parameters. Runs that differ in them are never pooled unless you say so.",
         )
     )
     if guess.kind == "long":
-        values = tuple(controls.several("Value", columns, f"{prefix}.values", guess.values[:_MAX_MENU]))
+        values = tuple(
+            controls.several("Value", columns, f"{prefix}.values", guess.values[:_MAX_MENU], width=_WIDE)
+        )
     if not has_observed_file:
         runs = (
             table.codes(run)[1][:_MAX_MENU]
