@@ -2,8 +2,11 @@
 
 import importlib
 import sys
+from pathlib import Path
 
-SUITES = ("simulation", "files", "fitting", "distributions", "dashboard", "load")
+# Any module here that defines rows() is a suite.
+_MODULES = sorted(Path(__file__).parent.glob("*.py"))
+SUITES = [path.stem for path in _MODULES if "\ndef rows(" in path.read_text("utf-8")]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SUITES):

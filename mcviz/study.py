@@ -9,6 +9,7 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.reading import Reading
 from mcviz.text import count, listing
 
 MAX_VALUES = 25_000_000
@@ -17,6 +18,8 @@ OWN_COLOUR = "#9d93e6"
 
 Value = float | int | str | None
 Values = Mapping[str, Value]
+# A function of values with the sites on the last axis; or its results, the observation's and then each run's.
+OwnStatistic = Callable[[Array], Any] | Array
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Observation:
     """One observed value a site, and all that describes them.
 
     `sites` has a `label` column, and may have `x` and `y` or `lon` and `lat`, `time`, `group` and others.
+    With several outputs it has `output` too, and a row for each output at each place or time.
     """
 
     values: Array
@@ -98,6 +102,9 @@ class Study:
     covariance: Array | None = None  # between sites, where the model knows it exactly (with mean 0)
     origin: Origin | None = None
     joint_within_groups: bool = False  # run r of one group has nothing to do with run r of another
+    reading: Reading | None = None  # for a study made from files
+    unobserved_outputs: tuple[str, ...] = ()  # in the runs, with nothing to compare them with
+    statistics: Mapping[str, OwnStatistic] = field(default_factory=dict)  # the user's own
 
     @property
     def observed(self) -> Array:
@@ -128,6 +135,12 @@ class Study:
     def coordinates(self) -> tuple[str, str] | None:
         """The names of the two columns that place the sites, if any do."""
         return next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(self.sites)), None)
+
+    @property
+    def outputs(self) -> list[str]:
+        """The outputs' names where several are judged, and otherwise nothing."""
+        names = list(self.sites["output"].unique()) if "output" in self.sites else []
+        return names if len(names) > 1 else []
 
     def groups(self) -> dict[str, "Study"]:
         """One study a group, each with the runs that group has."""

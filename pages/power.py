@@ -41,7 +41,7 @@ setups = {
 
 with controls.row():
     true = setups[controls.choice("The data really come from", titles, "power_true", width=220)]
-    changes = workspace.store.setdefault(f"power-{true.model.name}", {})
+    changes = workspace.drafts.setdefault(f"power-{true.model.name}", {})
     with controls.popover("True values" + " (changed)" * bool(changes)):
         for parameter in true.model.numeric_parameters(true.values):
             value = changes.get(parameter.name, true.values[parameter.name])

@@ -11,10 +11,6 @@ from mcviz.models.backends import Backend
 from mcviz.models.parameter import Parameter
 from mcviz.models.registry import find_model
 from mcviz.models.setup import Setup
-from mcviz.readers.files import read_table
-from mcviz.readers.options import ReadOptions
-from mcviz.readers.source import Source
-from mcviz.readers.table import Table
 from mcviz.text import shorten
 
 _WORKERS = Parameter("workers", None, 1, 256, integer=True)
@@ -47,17 +43,6 @@ def add_running(parser: Parser) -> None:
     )
 
 
-def add_reading(parser: Parser) -> None:
-    group = parser.add_argument_group("for files that can be read in more than one way")
-    group.add_argument("--decimal", choices=["point", "comma"])
-    group.add_argument("--dates", choices=["day-first", "month-first"])
-    group.add_argument("--encoding", help="such as cp1250")
-    group.add_argument("--sheet", help="a workbook's sheet, or an object in an npz or RData file")
-    group.add_argument(
-        "--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names"
-    )
-
-
 def key_values(given: Sequence[str], flag: str) -> dict[str, str]:
     for item in given:
         if not item.partition("=")[0].strip() or "=" not in item:
@@ -70,11 +55,3 @@ def setup_from(options: argparse.Namespace, name: str, given: Sequence[str] = ()
     backend = Backend(_WORKERS.whole(options.workers) if options.workers else None, options.scheduler)
     values: dict[str, Any] = model.resolve(key_values(given, "--set"))
     return prepare(model, seed=options.seed, backend=backend, **values)
-
-
-def read_options(options: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(options.decimal, options.dates, options.encoding, options.sheet, options.header)
-
-
-def table_from(options: argparse.Namespace) -> Table:
-    return read_table(Source.from_path(options.file), read_options(options))

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from mcviz.cli import arguments
+from mcviz.cli import arguments, reading
 from mcviz.cli.output import Output
 from mcviz.errors import InputError
 from mcviz.models.parameter import SEED, Parameter
@@ -35,7 +35,7 @@ def register(commands: Any) -> None:
     )
     parser.add_argument("--replicates", default=999, help="simulated samples (default 999)")
     parser.add_argument("--seed", default=1)
-    arguments.add_reading(parser)
+    reading.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> Output:
@@ -47,7 +47,7 @@ def run(options: argparse.Namespace) -> Output:
     from mcviz.checks.distributions.ranking import power_law_rivals
     from mcviz.sentences import distributions as sentences
 
-    sample = read_sample(arguments.table_from(options), options.column, options.counts)
+    sample = read_sample(reading.table_from(options), options.column, options.counts)
     given = arguments.key_values(options.set, "--set") | ({"xmin": options.xmin} if options.xmin else {})
     weights = typed_numbers(options.probabilities or "", "--probabilities")
     family = find_family(options.family, sample.values, weights)

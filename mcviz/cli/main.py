@@ -36,6 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         text = output.as_json() if getattr(options, "json", False) else output.as_text()
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "replace").decode(encoding), flush=True)
+        return output.status
     except InputError as error:
         print(f"mcviz: {' '.join(str(error).split())}", file=sys.stderr)
         return 2

@@ -20,6 +20,7 @@ class Output:
     summary: Sequence[str | Statement | pd.DataFrame]
     fields: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    status: int = 0  # the command's exit status
 
     def as_json(self) -> str:
         return json.dumps(_strict({**self.fields, "notes": list(self.notes)}), indent=1, allow_nan=False)

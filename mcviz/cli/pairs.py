@@ -5,7 +5,7 @@ from typing import Any
 
 from mcviz.checks.pairs import PairsResult, compare_pairs
 from mcviz.checks.split_plot import split_plot
-from mcviz.cli import arguments
+from mcviz.cli import arguments, reading
 from mcviz.cli.output import Output
 from mcviz.errors import InputError
 from mcviz.experiments.strata import by_stratum
@@ -21,11 +21,11 @@ def register(commands: Any) -> None:
     parser.add_argument("--observed", metavar="COL")
     parser.add_argument("--predicted", metavar="COL")
     parser.add_argument("--by", metavar="COL", help="also report each stratum")
-    arguments.add_reading(parser)
+    reading.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> Output:
-    pairs = read_pairs(arguments.table_from(options), options.observed, options.predicted, options.by)
+    pairs = read_pairs(reading.table_from(options), options.observed, options.predicted, options.by)
     frame = pairs.frame
     values = frame["observed"].to_numpy(), frame["predicted"].to_numpy()
     result, notes = compare_pairs(*values), list(pairs.notes)

@@ -5,7 +5,7 @@ from typing import Any
 
 from mcviz.checks.convergence import convergence
 from mcviz.checks.intervals import Kind, natural_kind
-from mcviz.cli import arguments
+from mcviz.cli import arguments, reading
 from mcviz.cli.output import Output
 from mcviz.models.parameter import Parameter
 from mcviz.readers.outcomes import RunTable
@@ -30,12 +30,12 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--wald", action="store_true", help="Wald's interval for a proportion, in place of Wilson's"
     )
-    arguments.add_reading(parser)
+    reading.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> Output:
     where = arguments.key_values(options.where, "--where")
-    column, values, notes = RunTable.guess(arguments.table_from(options)).outcome(options.column, where)
+    column, values, notes = RunTable.guess(reading.table_from(options)).outcome(options.column, where)
     if options.at_least is not None:
         column, values = f"{column} ≥ {options.at_least:g}", values >= options.at_least
     kind: Kind = "quantile" if options.quantile else natural_kind(values)

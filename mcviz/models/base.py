@@ -12,7 +12,7 @@ import pandas as pd
 from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.models.parameter import Parameter
-from mcviz.study import OWN_COLOUR, Observation, Truth, Value, Values
+from mcviz.study import OWN_COLOUR, Observation, OwnStatistic, Truth, Value, Values
 from mcviz.text import listing, shorten
 
 
@@ -110,6 +110,14 @@ class Model(ABC):
     @abstractmethod
     def run_block(self, values: Values, observation: Observation, rng: np.random.Generator) -> Runs:
         """`block_size` runs over the observation's sites."""
+
+    def statistics(self) -> Mapping[str, OwnStatistic]:
+        """Statistics of the model's own, for the overall test."""
+        return {}
+
+    def unobserved_outputs(self, observation: Observation) -> tuple[str, ...]:
+        """What the model gives that the observation lacks."""
+        return ()
 
     def covariance(self, values: Values) -> Array | None:
         """The exact covariance between sites, for a model with mean zero that knows it."""

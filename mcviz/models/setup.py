@@ -98,6 +98,8 @@ class Setup:
             outcomes=runs.outcomes,
             covariance=self.model.covariance(self.values),
             origin=self.origin,
+            statistics=self.model.statistics(),
+            unobserved_outputs=self.model.unobserved_outputs(self.observation),
         )
 
 

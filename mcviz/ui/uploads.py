@@ -44,7 +44,7 @@ class Slot:
 
 
 def slot(name: str) -> Slot | None:
-    found: Slot | None = current().store.get(f"file-{name}")
+    found: Slot | None = current().files.get(name)
     return found
 
 
@@ -54,7 +54,7 @@ def fill(name: str, file_name: str, content: bytes) -> None:
     except InputError as error:
         current().messages.append(str(error))
         return
-    current().store[f"file-{name}"] = Slot(source, hashlib.sha256(content).hexdigest()[:16])
+    current().files[name] = Slot(source, hashlib.sha256(content).hexdigest()[:16])
 
 
 def fill_with_example(name: str, example: str) -> None:
@@ -62,15 +62,15 @@ def fill_with_example(name: str, example: str) -> None:
 
 
 def clear(name: str) -> None:
-    current().store.pop(f"file-{name}", None)
+    current().files.pop(name, None)
 
 
 def file_input(
     name: str, label: str, *, about: str = "", paste: bool = True, example: str = ""
 ) -> Slot | None:
-    store = current().store
+    turns = current().turns
     # A new key empties the widgets once their content is in the slot.
-    turn = store.get(f"turn-{name}", 0)
+    turn = turns.get(name, 0)
     file_key, text_key = f"upload-{name}-{turn}", f"paste-{name}-{turn}"
 
     def take() -> None:
@@ -78,7 +78,7 @@ def file_input(
             fill(name, file.name, file.getvalue())
         elif text := st.session_state.get(text_key, "").strip("\n"):
             fill(name, f"pasted {name}", text.encode())
-        store[f"turn-{name}"] = turn + 1
+        turns[name] = turn + 1
 
     with st.container(gap="xsmall", key=f"input-{name}"):
         st.file_uploader(label, key=file_key, on_change=take, help=about or None)

@@ -16,7 +16,7 @@ from mcviz.models import prepare
 from mcviz.models.base import Model
 from mcviz.models.setup import Setup
 from mcviz.report.sections import Review, Section
-from mcviz.study import MAX_VALUES, Observation, Study
+from mcviz.study import MAX_VALUES, Observation, Study, Value
 from mcviz.ui.launch import backend, offered_models
 from mcviz.ui.settings import Settings
 from mcviz.ui.simulation import Simulation
@@ -55,6 +55,10 @@ class Workspace:
     messages: list[str] = field(default_factory=list)  # shown once, at the top of the next page drawn
     opened: bool = False  # the first link has been followed
     page: str = ""  # the last one drawn
+    files: dict[str, Any] = field(default_factory=dict)  # uploads, by the name of their input
+    turns: dict[str, int] = field(default_factory=dict)  # by input: a new number empties its widget
+    drafts: dict[str, dict[str, Value]] = field(default_factory=dict)  # parameter values tried out on a page
+    caches: dict[str, dict[Any, Any]] = field(default_factory=dict)  # what can be worked out again
     store: dict[str, Any] = field(default_factory=dict)  # what pages keep between visits
     _findings: dict[Hashable, dict[str, Section]] = field(default_factory=dict)
     _simulations: dict[Hashable, Simulation] = field(default_factory=dict)

@@ -22,7 +22,7 @@ def run_table(workspace: Workspace) -> RunTable:
     if table is None:
         st.stop()
     guess: RunTable = recall(
-        workspace.store.setdefault("run-tables", {}), table, lambda: RunTable.guess(table), 1
+        workspace.caches.setdefault("run-tables", {}), table, lambda: RunTable.guess(table), 1
     )
     columns = {name: name for name in (*guess.layout.settings, *table.columns[:_MAX_MENU])}
     settings = controls.several(

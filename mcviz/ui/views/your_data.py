@@ -134,7 +134,7 @@ def _upload(workspace: Workspace) -> Upload | None:
         uploads.slot("outlines"),
     )
     assert simulated is not None and slot is not None
-    store = workspace.store.setdefault("guesses", {})
+    store = workspace.caches.setdefault("guesses", {})
     observed = uploads.read("observed", "observed")
     if observed is None:
         observed = recall(
@@ -278,7 +278,7 @@ def _study(workspace: Workspace, upload: Upload) -> Study:
             )
         return study
 
-    found: Study = recall(workspace.store.setdefault("assembled", {}), key, build, 1)
+    found: Study = recall(workspace.caches.setdefault("assembled", {}), key, build, 1)
     return found
 
 
