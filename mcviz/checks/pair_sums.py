@@ -1,14 +1,14 @@
 """The correlogram's inner loop."""
 
-import numba
 import numpy as np
 
 from mcviz.arrays import Array
+from mcviz.jit import kernel
 
 _LANES = 32
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def pair_sums(scores: Array, first: Array, second: Array, starts: Array) -> Array:
     """Rows × classes: the sum of score products over each class's pairs, a few rows side by side."""
     rows, sites = scores.shape

@@ -10,7 +10,7 @@ from mcviz.text import listing, shorten
 
 @cache
 def built_in() -> dict[str, Model]:
-    # Imported here so that reading files does not wait for numba.
+    # Imported here so that reading files does not wait for the models' tables.
     from mcviz.models.field import FIELD
     from mcviz.models.measles.model import MEASLES
     from mcviz.models.rabies import HOMOGENEOUS, RIVER

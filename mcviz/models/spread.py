@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
 from mcviz.arrays import Array
+from mcviz.jit import kernel
 
 LANES = 64  # runs relaxed side by side, so that the compiler vectorises the inner loop
 NEVER = 1e20  # stands for infinity, which would turn a zero draw into NaN
@@ -60,7 +60,7 @@ def arrival_times(
     )
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _to_uniform(bits: Array) -> Array:
     uniforms = bits.view(np.float32)
     for i in range(len(bits)):
@@ -68,7 +68,7 @@ def _to_uniform(bits: Array) -> Array:
     return uniforms
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"nnan", "ninf", "nsz"})
+@kernel(fastmath={"nnan", "ninf", "nsz"})
 def _relax(
     logs: Array,
     offsets: Array,

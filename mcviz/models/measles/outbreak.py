@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from mcviz.arrays import Array
+from mcviz.jit import kernel
 from mcviz.models.measles.population import HOME, NOWHERE, SCHOOL_OR_WORK, TOWN_BY_DAY
 
 EXPOSED, ILL, RECOVERED = range(3)
@@ -26,7 +26,7 @@ class Disease(NamedTuple):
     closure_end: float
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def spread(
     group: Array,
     at_school: Array,
@@ -113,7 +113,7 @@ def spread(
     return days
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _rosters(group: Array) -> tuple[Array, Array, Array]:
     """Per setting: where each group starts in a list of members, that list, and each person's place in it."""
     settings, people = group.shape
@@ -133,7 +133,7 @@ def _rosters(group: Array) -> tuple[Array, Array, Array]:
 
 
 # heapq cannot lower a key, and pushing duplicates would multiply the work by the reproduction number.
-@numba.njit(nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _rise(heap: Array, slot: Array, key: Array, person: int) -> None:
     at = slot[person]
     while at > 0 and key[heap[(at - 1) // 2]] > key[person]:
@@ -143,7 +143,7 @@ def _rise(heap: Array, slot: Array, key: Array, person: int) -> None:
     heap[at], slot[person] = person, at
 
 
-@numba.njit(nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _sink(heap: Array, slot: Array, key: Array, person: int, size: int) -> None:
     at = 0
     while 2 * at + 1 < size:
@@ -158,25 +158,25 @@ def _sink(heap: Array, slot: Array, key: Array, person: int, size: int) -> None:
 
 
 # SplitMix64. A numpy Generator per person and setting would cost more than the whole run.
-@numba.njit(nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _mix(state: np.uint64) -> np.uint64:
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return state ^ (state >> np.uint64(31))
 
 
-@numba.njit(nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _stream(key: np.uint64, person: int, purpose: int) -> np.uint64:
     return _mix(key + np.uint64(8 * person + purpose) * np.uint64(0xD1B54A32D192ED03))
 
 
-@numba.njit(nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
     state += np.uint64(0x9E3779B97F4A7C15)
     return state, (float(np.int64(_mix(state) >> np.uint64(11))) + 0.5) * 2.0**-53
 
 
-@numba.njit(nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _period(state: np.uint64, mean: float, stages: int) -> tuple[np.uint64, float]:
     """A sum of `stages` exponential waits."""
     product = 1.0

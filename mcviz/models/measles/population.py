@@ -3,11 +3,11 @@
 from functools import cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
+from mcviz.jit import kernel
 from mcviz.datasets import bundled
 
 # The settings where people meet. The community is split so that commuters mix in two towns.
@@ -48,7 +48,7 @@ def immune_share(age: Array, immunity: float) -> Array:
     return (immunity**powers)[age]
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _populate(
     sizes: Array, destinations: Array, commuting: float, draws: Array
 ) -> tuple[Array, Array, Array]:
