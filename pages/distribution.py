@@ -1,7 +1,6 @@
 """Distribution fit: is this sample from that distribution?"""
 
 from mcviz.ui import shell
-from mcviz.ui.views import distribution, samples
+from mcviz.ui.views import distribution
 
-workspace = shell.page()
-distribution.draw(samples.choose(workspace))
+distribution.draw(shell.page())

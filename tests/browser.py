@@ -20,6 +20,7 @@ _QUIET = [
 ]
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('.st-key-source-bar')
+    && !document.querySelector('[class*="st-key-quiet-"]')
     && !document.querySelector('[data-testid="stProgress"], [data-testid="stSkeleton"], [data-stale="true"]')
     && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
         .every(c => c.querySelector('.main-svg'))"""

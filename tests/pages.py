@@ -51,13 +51,19 @@ class App:
         """Run, and again until background work is done."""
         self.at.run()
         deadline = time.monotonic() + 120
-        while self.at.get("progress"):
+        while self.at.get("progress") or self._quiet_work:
             assert time.monotonic() < deadline
-            time.sleep(0.1)
+            self._let_work_finish()
             self.at.run()
         assert not self.at.exception
         assert "went wrong inside" not in self.errors
         return self
+
+    @property
+    def _quiet_work(self):
+        """Whether a job has been started or is running that the page has yet to show."""
+        blocks = self.at.get("flex_container")
+        return any("-quiet-" in block.proto.id for block in blocks)
 
     def visit(self, page, **view):
         self.workspace.settings.view.update(view)
@@ -72,6 +78,11 @@ class App:
         box = next(box for box in self.at.file_uploader if box.key.startswith(f"upload-{slot}-"))
         box.set_value((name, content, "text/csv"))
         return self.settle()
+
+    def _let_work_finish(self):
+        """Running the page again and again would only take the processor from the work."""
+        running = [job for jobs in self.workspace.jobs.values() for job in jobs.values() if job.running]
+        running[0].wait(10) if running else time.sleep(0.05)
 
     @property
     def errors(self):

@@ -1,6 +1,6 @@
 """A page's own controls. Their values live in the settings, to survive page changes and go into links."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -90,14 +90,41 @@ def choice(
     return value
 
 
-def tabs(options: Mapping[str, str], key: str) -> str:
-    """Unlike st.tabs, only the chosen part is computed."""
-    return choice("Part", options, key, style="buttons", hide_label=True)
+def tabs(
+    options: Mapping[str, str],
+    key: str,
+    *,
+    merged: Mapping[str, str] | None = None,
+    aside: Collection[str] = (),
+) -> str:
+    """Unlike st.tabs, only the chosen part is computed.
+
+    `merged` maps the names of former parts, which links still carry, to the parts that now hold them.
+    Those set `aside` do not apply to this study, and are offered only when a link asks for them.
+    """
+    settings = current().settings
+    asked = settings.view.get(key, "")
+    if merged and asked in merged:
+        settings.view[key] = asked = merged[asked]
+    linked = settings.linked.get(key) == asked
+    offered = {
+        name: title for name, title in options.items() if name not in aside or (name == asked and linked)
+    }
+    usual = next(name for name in offered if name not in aside)
+    value = (
+        choice("Part", offered, key, usual, style="buttons", hide_label=True) if len(offered) > 1 else usual
+    )
+    if linked and asked != value:
+        show.warning(
+            f"This link asks for a view called “{shorten(asked, 30)}”, and this page has none for this "
+            f"study. You are looking at “{offered[value]}”."
+        )
+    return value
 
 
-def part(parts: Mapping[str, tuple[str, Callable[..., None]]], key: str) -> Callable[..., None]:
+def part(parts: Mapping[str, tuple[str, Callable[..., None]]], key: str, **more: Any) -> Callable[..., None]:
     """Tabs over (title, view) pairs. Returns the chosen view."""
-    return parts[tabs({name: title for name, (title, _) in parts.items()}, key)][1]
+    return parts[tabs({name: title for name, (title, _) in parts.items()}, key, **more)][1]
 
 
 def several(
@@ -144,8 +171,8 @@ def amount(parameter: Parameter, key: str, *, slider: bool = False, **more: Any)
 
 
 def text(label: str, key: str, default: str = "", *, area: bool = False, **more: Any) -> str:
-    """Typed text. It is kept for the session, but stays out of links."""
-    typed = current().store.setdefault("typed", {})
+    """Typed text. It is kept, but stays out of links."""
+    typed = current().typed
     widget = mirror(f"text-{key}", typed.get(key, default))
     draw: Any = st.text_area if area else st.text_input
     return str(

@@ -1,47 +1,22 @@
 """Long work in the background, with progress and a Stop button. Results stay for the session."""
 
-import logging
-import threading
 import time
 from collections.abc import Callable, Hashable
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import streamlit as st
 
-from mcviz.errors import InputError, StoppedError
 from mcviz.progress import Progress
 from mcviz.text import count
 from mcviz.ui import show
+from mcviz.ui.background import Job, Result
 from mcviz.ui.markup import plain
-from mcviz.ui.simulation import UNEXPECTED
 from mcviz.ui.workspace import current, recall
-
-Result = TypeVar("Result")
 
 PATIENCE = 0.7  # seconds to wait before showing progress
 TICK = 0.4
+_QUIET_TICK = 0.15
 _KEPT = 3
-
-
-class Job(Generic[Result]):
-    def __init__(self, work: Callable[[Progress], Result]) -> None:
-        self.progress = Progress()
-        self.began = time.monotonic()
-        self.result: Result | None = None
-        self.failure: str | None = None
-        self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
-        self.thread.start()
-
-    def _run(self, work: Callable[[Progress], Result]) -> None:
-        try:
-            self.result = work(self.progress)
-        except StoppedError:
-            pass
-        except InputError as error:
-            self.failure = str(error)
-        except Exception:
-            logging.getLogger(__name__).exception("A job failed")
-            self.failure = UNEXPECTED
 
 
 def job(
@@ -53,15 +28,21 @@ def job(
     button: str = "",
     about: str = "",
     safe: str = "",
+    patience: float = PATIENCE,
+    quiet: bool = False,
+    keep: bool = False,
 ) -> Result | None:
     """The result for `key`, or None while there is none.
 
     Work starts at once, or at a `button` with `about` beside it. `safe` reassures after a stop or a failure.
+    Progress is shown after `patience` seconds. A `quiet` job shows none, and only redraws the page when done.
+    Work that has a button, or `keep`, goes on while other pages are open, and its result outlasts a restart.
     """
-    jobs: dict[Hashable, Job[Any]] = current().store.setdefault(f"jobs-{slot}", {})
+    workspace, keep = current(), keep or bool(button)
+    jobs = workspace.jobs.setdefault(slot, {})
     _abandon(jobs, but=key)
-    if not button:
-        current().store.setdefault("unasked", {})[slot] = jobs
+    if not keep:
+        workspace.unasked.add(slot)
     place = st.empty()
     if button and key not in jobs:
         with place.container(horizontal=True, vertical_alignment="center"):
@@ -72,10 +53,13 @@ def job(
         place.empty()
     is_new = key not in jobs
     running = recall(jobs, key, lambda: Job(work), _KEPT)
-    running.thread.join(PATIENCE if is_new or running.progress.stopped else 0)
-    if running.thread.is_alive():
-        with place.container():
-            watch(slot, running.progress.stop, lambda: _state(running, label))
+    running.wait(patience if is_new else PATIENCE * running.progress.stopped)
+    if running.running:
+        with place.container(key=f"quiet-{slot}" if quiet else None):
+            if quiet:
+                _redraw_after(running)
+            else:
+                watch(slot, running.progress.stop, lambda: _state(running, label))
         return None
     if running.failure or running.progress.stopped:
         with place.container(horizontal=True, vertical_alignment="center"):
@@ -95,12 +79,13 @@ def job(
 
 def leave_page() -> None:
     """Work that began only because its page was opened must not go on slowing the others."""
-    for jobs in current().store.pop("unasked", {}).values():
-        _abandon(jobs, but=None)
+    workspace = current()
+    while workspace.unasked:
+        _abandon(workspace.jobs[workspace.unasked.pop()], but=None)
 
 
 def _abandon(jobs: dict[Hashable, Job[Any]], but: Hashable) -> None:
-    for key in [key for key, running in jobs.items() if key != but and running.thread.is_alive()]:
+    for key in [key for key, running in jobs.items() if key != but and running.running]:
         jobs.pop(key).progress.stop()
 
 
@@ -119,9 +104,19 @@ def watch(slot: str, stop: Callable[[], None], state: Callable[[], tuple[float, 
         bar()
 
 
+def _redraw_after(running: Job[Any]) -> None:
+    @st.fragment(run_every=_QUIET_TICK)
+    def poll() -> None:
+        if not running.running:
+            st.rerun()
+
+    st.empty()  # a container with nothing in it is not drawn, and tests wait for this one to go
+    poll()
+
+
 def _state(running: Job[Any], label: str) -> tuple[float, str] | None:
     progress = running.progress
-    if not running.thread.is_alive():
+    if not running.running:
         return None
     if progress.stopped:
         return progress.fraction, "Stopping…"

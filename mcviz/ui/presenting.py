@@ -54,7 +54,7 @@ TOUR = (
 
 def draw(workspace: Workspace) -> None:
     st.html(_STYLE)
-    step: int | None = workspace.store.get("tour")
+    step = workspace.tour
     target = None
     with st.container(key="presenting", horizontal=True, vertical_alignment="center"):
         if step is None:
@@ -69,11 +69,11 @@ def draw(workspace: Workspace) -> None:
         st.button("Stop presenting", type="tertiary", on_click=_leave, args=(workspace,))
     if target is not None:
         settings = workspace.settings
-        workspace.store["tour"], workspace.using_own, settings.model_name = target, False, "river"
+        workspace.tour, workspace.using_own, settings.model_name = target, False, "river"
         settings.view |= TOUR[target].view
         navigation.go_to(TOUR[target].page)
 
 
 def _leave(workspace: Workspace) -> None:
     workspace.settings.presenting = False
-    workspace.store.pop("tour", None)
+    workspace.tour = None

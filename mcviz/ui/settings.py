@@ -27,6 +27,7 @@ class Settings:
     fitted: set[tuple[Any, ...]] = field(default_factory=set)  # settings that a fit to the data produced
     view: dict[str, str] = field(default_factory=dict)  # the pages' own controls, where not at their defaults
     presenting: bool = False
+    linked: dict[str, str] = field(default_factory=dict)  # the view as a link gave it, for its first page
 
     @property
     def model(self) -> Model:
@@ -96,6 +97,7 @@ class Settings:
             self.fitted.add(self.fingerprint())
         self.presenting = link.get("present") == "1"
         self.view = {key.removeprefix(VIEW): value for key, value in link.items() if key.startswith(VIEW)}
+        self.linked = {key: value for key, value in self.view.items() if value}
         return problems
 
     def _truth_in(self, link: Mapping[str, str]) -> Truth:

@@ -11,7 +11,7 @@ import streamlit as st
 from mcviz.errors import InputError
 from mcviz.ui import controls, jobs, navigation, presenting, show, sidebar, source_bar
 from mcviz.ui.address_bar import follow_link, write_link
-from mcviz.ui.simulation import UNEXPECTED
+from mcviz.ui.background import UNEXPECTED
 from mcviz.ui.workspace import Workspace, current
 
 _FOLDER = Path(__file__).parent

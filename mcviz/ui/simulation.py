@@ -1,27 +1,22 @@
 """Runs that arrive in the background, and how many of them are on show."""
 
-import logging
 import math
 import threading
 from contextlib import closing
 
 from mcviz.assessment import MIN_RUNS, Assessment
-from mcviz.errors import InputError
 from mcviz.models.base import Runs
 from mcviz.models.setup import Setup
+from mcviz.progress import Progress
 from mcviz.study import MAX_VALUES
+from mcviz.ui.background import Job
 
 _PREVIEW_RUNS = 10_000
-UNEXPECTED = (
-    "Something went wrong inside mcviz. Your settings and data are kept, and the server's log has the "
-    "details."
-)
 
 
 class Simulation:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.failure: str | None = None
         self.held: int | None = None  # the count at which the user pressed Stop
         self._limit: float = math.inf  # how many may be shown, while the histograms build up
         self._target = 0
@@ -29,8 +24,13 @@ class Simulation:
         self._done = 0
         self._wanted = 0
         self._lock = threading.Lock()
-        self._worker: threading.Thread | None = None
+        self._job: Job[None] | None = None
+        self._idle = True  # the job has seen that nothing more is wanted
         self._results: dict[str, tuple[int, Assessment]] = {}
+
+    @property
+    def failure(self) -> str | None:
+        return self._job.failure if self._job else None
 
     @property
     def target(self) -> int:
@@ -69,7 +69,9 @@ class Simulation:
 
     def resume(self) -> None:
         self._limit = min(self._limit, self.held or math.inf)
-        self.held = self.failure = None
+        self.held = None
+        if self.failure:
+            self._job, self._idle = None, True
 
     def build_up(self, start: int = 5) -> None:
         """Show the runs a few at a time, as `advance` is called."""
@@ -86,8 +88,8 @@ class Simulation:
                 self._limit = math.inf
 
     def wait(self, seconds: float) -> None:
-        if worker := self._worker:
-            worker.join(seconds)
+        if job := self._job:
+            job.wait(seconds)
 
     def result(self) -> Assessment | None:
         """Of the runs on show; None until there are enough."""
@@ -112,27 +114,20 @@ class Simulation:
     def _work_toward(self, runs: int) -> None:
         with self._lock:
             self._wanted = runs
-            if self._worker is None and self._done < runs:
-                self._worker = threading.Thread(target=self._work, daemon=True)
-                self._worker.start()
+            if self._idle and self._done < runs:
+                self._job, self._idle = Job(self._work), False
 
-    def _work(self) -> None:
+    def _work(self, _: Progress) -> None:
         while True:
             with self._lock:
                 wanted = self._wanted
-                if self._done >= wanted or self.failure:
-                    self._worker = None
+                if self._done >= wanted:
+                    self._idle = True
                     return
-            try:
-                with closing(self.setup.stream(wanted, done=self._done)) as arriving:
-                    for part in arriving:
-                        with self._lock:
-                            self._parts.append(part)
-                            self._done += len(part)
-                        if self._done >= self._wanted:
-                            break
-            except InputError as error:
-                self.failure = str(error)
-            except Exception:
-                logging.getLogger(__name__).exception("A simulation failed")
-                self.failure = UNEXPECTED
+            with closing(self.setup.stream(wanted, done=self._done)) as arriving:
+                for part in arriving:
+                    with self._lock:
+                        self._parts.append(part)
+                        self._done += len(part)
+                    if self._done >= self._wanted:
+                        break

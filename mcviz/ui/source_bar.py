@@ -9,7 +9,7 @@ from mcviz.datasets import cache
 from mcviz.errors import InputError
 from mcviz.models.base import Model
 from mcviz.models.registry import relatives
-from mcviz.study import Truth, Value
+from mcviz.study import Truth
 from mcviz.ui import controls, navigation, show
 from mcviz.ui.launch import offered_models
 from mcviz.ui.markup import plain
@@ -100,7 +100,7 @@ def _simulated_observation(workspace: Workspace, tested: Model) -> None:
         true = family[
             controls.choice("True model", {name: model.title for name, model in family.items()}, "true_model")
         ]
-    drafts: dict[str, Value] = workspace.store.setdefault(f"truth-{true.name}", {})
+    drafts = workspace.drafts.setdefault(f"truth-{true.name}", {})
     values = settings.values(true) | drafts
     for parameter in true.numeric_parameters(values):
         if not parameter.advanced:

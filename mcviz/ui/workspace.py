@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,8 +15,12 @@ from mcviz.errors import InputError
 from mcviz.models import prepare
 from mcviz.models.base import Model
 from mcviz.models.setup import Setup
+from mcviz.readers.source import Source
+from mcviz.report import study_file
 from mcviz.report.sections import Review, Section
+from mcviz.sentences.statement import Statement, Tone
 from mcviz.study import MAX_VALUES, Observation, Study, Value
+from mcviz.ui.background import Job
 from mcviz.ui.launch import backend, offered_models
 from mcviz.ui.settings import Settings
 from mcviz.ui.simulation import Simulation
@@ -46,21 +50,33 @@ class OwnStudy:
 
 
 @dataclass(eq=False)
-class Workspace:
+class Work:
+    """What a user would be sorry to lose. All of it is saved."""
+
     settings: Settings = field(default_factory=Settings)
     own: OwnStudy | None = None
     using_own: bool = False
     shelf: dict[str, Study] = field(default_factory=dict)  # studies kept for comparisons
     notes: dict[str, str] = field(default_factory=dict)
+    files: dict[str, Any] = field(default_factory=dict)  # uploads, by the name of their input
+    drafts: dict[str, dict[str, Value]] = field(default_factory=dict)  # parameter values tried out on a page
+    typed: dict[str, str] = field(default_factory=dict)  # by text box
+    scenario_rows: dict[str, list[dict[str, Value]]] = field(default_factory=dict)  # by set, once edited
+    findings: dict[Hashable, dict[str, Section]] = field(default_factory=dict)  # by `key`, then by topic
+
+
+@dataclass(eq=False)
+class Workspace(Work):
+    """The work, and what a tab needs only while it is open."""
+
     messages: list[str] = field(default_factory=list)  # shown once, at the top of the next page drawn
     opened: bool = False  # the first link has been followed
     page: str = ""  # the last one drawn
-    files: dict[str, Any] = field(default_factory=dict)  # uploads, by the name of their input
+    tour: int | None = None  # the stop that the guided tour has reached
     turns: dict[str, int] = field(default_factory=dict)  # by input: a new number empties its widget
-    drafts: dict[str, dict[str, Value]] = field(default_factory=dict)  # parameter values tried out on a page
     caches: dict[str, dict[Any, Any]] = field(default_factory=dict)  # what can be worked out again
-    store: dict[str, Any] = field(default_factory=dict)  # what pages keep between visits
-    _findings: dict[Hashable, dict[str, Section]] = field(default_factory=dict)
+    jobs: dict[str, dict[Hashable, Job[Any]]] = field(default_factory=dict)  # by slot, then by key
+    unasked: set[str] = field(default_factory=set)  # slots whose jobs end when the page is left
     _simulations: dict[Hashable, Simulation] = field(default_factory=dict)
     _memos: WeakKeyDictionary[Assessment, dict[Hashable, Any]] = field(default_factory=WeakKeyDictionary)
 
@@ -125,6 +141,15 @@ class Workspace:
         self.rest()
         self.keep(study, study.name)
 
+    def reopen(self, source: Source) -> None:
+        """Take on a study file, with its notes and findings. If it cannot be read, nothing changes."""
+        saved = study_file.from_source(source)
+        self.adopt(saved.study)
+        self.notes, self.settings.view = dict(saved.notes), dict(saved.view)
+        for topic, said in saved.findings.items():
+            tone: Tone = next((known for known in get_args(Tone) if known == said["tone"]), "neutral")
+            self.record(topic, Section(said["title"], Statement(said["headline"], said["detail"], tone)))
+
     def keep(self, study: Study, name: str) -> None:
         if any(kept is study for kept in self.shelf.values()):
             return
@@ -135,11 +160,11 @@ class Workspace:
 
     def record(self, topic: str, section: Section) -> None:
         """Note a finding for the checklist and the report. It counts only while these settings stand."""
-        recall(self._findings, self.key, dict, _KEPT_REVIEWS)[topic] = section
+        recall(self.findings, self.key, dict, _KEPT_REVIEWS)[topic] = section
 
     @property
     def review(self) -> Review:
-        return Review(dict(self._findings.get(self.key, {})), dict(self.notes))
+        return Review(dict(self.findings.get(self.key, {})), dict(self.notes))
 
     def _model_key(self, model: Model) -> Hashable:
         settings, fingerprint = self.settings, self.settings.fingerprint(model)

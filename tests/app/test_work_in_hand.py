@@ -86,7 +86,7 @@ def test_a_failed_fit_says_so_and_leaves_the_parameters(monkeypatch):
 def test_leaving_a_page_ends_the_work_that_it_began_unasked():
     app = App(runs=99, **{"view.data_sets": 5000, "view.test_runs": 5000})
     app.at.switch_page("pages/power.py").run()
-    (running,) = app.workspace.store["jobs-power"].values()
+    (running,) = app.workspace.jobs["power"].values()
     assert not running.progress.stopped
     app.visit("overview")
-    assert running.progress.stopped and not app.workspace.store["jobs-power"]
+    assert running.progress.stopped and not app.workspace.jobs["power"]

@@ -17,8 +17,8 @@ from mcviz.readers.numbers import typed_number, typed_numbers
 from mcviz.sentences import distributions as sentences
 from mcviz.ui import controls, show
 from mcviz.ui.jobs import job
-from mcviz.ui.views.samples import Chosen
-from mcviz.ui.workspace import current
+from mcviz.ui.views.samples import Chosen, choose
+from mcviz.ui.workspace import Workspace
 
 _TITLES = {
     **{name: family.title for name, family in FAMILIES.items()},
@@ -27,8 +27,9 @@ _TITLES = {
 _BINNINGS = {"equal-probability": "Equal probability", "equal-width": "Equal width", "typed": "My own"}
 
 
-def draw(chosen: Chosen) -> None:
-    values, seed = chosen.sample.values, current().settings.seed
+def draw(workspace: Workspace) -> None:
+    chosen = choose(workspace)
+    values, seed = chosen.sample.values, workspace.settings.seed
     with controls.row():
         name = controls.choice("Family", _TITLES, f"{chosen.key}.family", chosen.family, width=260)
         fixed, weights = _parameters(chosen, name)
@@ -44,13 +45,16 @@ def draw(chosen: Chosen) -> None:
         return
     headline = st.container()
     part = controls.tabs(
-        {"charts": "Charts", "tests": "All the tests", "chi2": "The χ² test", "rank": "Other families"},
+        {"charts": "Charts", "tests": "All the tests", "rank": "Other families"},
         "distribution",
+        merged={"chi2": "tests"},
     )
-    try:
-        binned, problem = _binned(chosen, law, seed, with_controls=part == "chi2"), None
-    except InputError as error:
-        binned, problem = None, error
+    binned, problem = None, None
+    if part == "tests" or name == CATEGORICAL:
+        try:
+            binned = _binned(chosen, law, seed)
+        except InputError as error:
+            problem = error
     test = binned.test if binned and name == CATEGORICAL else found.ks
     with headline:
         show.statement(sentences.verdict(law, test))
@@ -66,29 +70,11 @@ def draw(chosen: Chosen) -> None:
         charts += [figures.tail_chart(law, label)] if law.values[-1] > 0 else []
         show.charts(charts[::-1] if law.family.is_power_law else charts)
     elif part == "tests":
+        if problem:
+            show.warning(str(problem))
         _tests(chosen, found, binned)
-    elif part == "chi2" and binned:
-        labels = (
-            list(chosen.sample.categories)
-            if len(chosen.sample.categories) == len(binned.labels)
-            else binned.labels
-        )
-        show.table(sentences.test_table(found, binned).tail(1), "chi-square", download=False)
-        show.charts(
-            [
-                figures.bins_chart(binned, labels),
-                *(figures.chi_square_profile(binned, n) for n in binned.profiles),
-                figures.null_chart(binned.test),
-            ]
-        )
-        show.notes(
-            [f"Cells that expect very few values were merged, which cost {binned.merged} bins."]
-            * bool(binned.merged)
-        )
     elif part == "rank":
         _ranking(chosen, law, key[0], seed)
-    if problem and part in ("tests", "chi2"):
-        show.warning(str(problem))
     show.notes([*chosen.sample.notes, *found.notes])
     show.code(
         None,
@@ -129,34 +115,42 @@ def _parameters(chosen: Chosen, name: str) -> tuple[dict[str, float], list[float
     return {parameter: typed_number(text, parameter) for parameter, text in boxes.items() if text.strip()}, []
 
 
-def _binned(chosen: Chosen, law: FittedLaw, seed: int, *, with_controls: bool) -> ChiSquare:
-    """The bins are chosen on one tab and used on all."""
-    store = current().store.setdefault(
-        f"bins-{chosen.key}", {"binning": typed_numbers(chosen.bins, "") or "equal-probability"}
-    )
-    if with_controls and law.family.name != CATEGORICAL:
-        with controls.row():
-            kind = controls.choice(
-                "Bins", _BINNINGS, f"{chosen.key}.bins", "typed" if chosen.bins else None, style="buttons"
+def _binned(chosen: Chosen, law: FittedLaw, seed: int) -> ChiSquare:
+    if law.family.name == CATEGORICAL:
+        return chi_square(law, "equal-probability", seed=seed)
+    with controls.row():
+        kind = controls.choice(
+            "Bins of the χ² test",
+            _BINNINGS,
+            f"{chosen.key}.bins",
+            "typed" if chosen.bins else None,
+            style="buttons",
+        )
+        if kind == "typed":
+            typed = controls.text(
+                "Upper end of each bin but the last", f"{chosen.key}.edges", chosen.bins, width=320
             )
-            if kind == "typed":
-                typed = controls.text(
-                    "Upper end of each bin but the last", f"{chosen.key}.edges", chosen.bins, width=320
-                )
-                store.update(binning=typed_numbers(typed, "the bins"), bins=None)
-            else:
-                how_many = Parameter("How many", None, 2, MAX_BINS, integer=True)
-                store.update(
-                    binning=kind,
-                    bins=controls.amount(
-                        how_many, f"{chosen.key}.bin_count", width=160, placeholder="Automatic"
-                    ),
-                )
-    return chi_square(law, store["binning"], bins=store.get("bins"), seed=seed)
+            return chi_square(law, typed_numbers(typed, "the bins"), seed=seed)
+        how_many = Parameter("How many", None, 2, MAX_BINS, integer=True)
+        bins = controls.amount(how_many, f"{chosen.key}.bin_count", width=160, placeholder="Automatic")
+    return chi_square(law, kind, bins=bins, seed=seed)
 
 
 def _tests(chosen: Chosen, found: Goodness, binned: ChiSquare | None) -> None:
     show.table(sentences.test_table(found, binned), "distribution-tests")
+    if binned:
+        categories = list(chosen.sample.categories)
+        show.charts(
+            [
+                figures.bins_chart(
+                    binned, categories if len(categories) == len(binned.labels) else binned.labels
+                ),
+                *(figures.chi_square_profile(binned, n) for n in binned.profiles),
+                figures.null_chart(binned.test),
+            ]
+        )
+        if binned.merged:
+            show.note(f"Cells that expect very few values were merged, which cost {binned.merged} bins.")
     typed = controls.text(
         "Compare probabilities at these values",
         f"{chosen.key}.points",

@@ -104,23 +104,30 @@ def coin_flips() -> None:
 
 
 def scatters() -> None:
-    state = current().store.setdefault("scatters", {"round": 0, "guess": None})
+    turns = current().turns
+    pairs_seen = turns.get("scatters", 0)
+    guess = turns.get("scatter-guess")
+
+    def new_pair() -> None:
+        turns["scatters"] = pairs_seen + 1
+        turns.pop("scatter-guess", None)
+
     with controls.row():
         for side, name in enumerate(("Left", "Right")):
             st.button(
                 f"{name} is random",
-                on_click=state.__setitem__,
-                args=("guess", side),
-                disabled=state["guess"] is not None,
+                on_click=turns.__setitem__,
+                args=("scatter-guess", side),
+                disabled=guess is not None,
             )
-        st.button("New pair", on_click=lambda: state.update(round=state["round"] + 1, guess=None))
+        st.button("New pair", on_click=new_pair)
         points = controls.amount(Parameter("Points", 150, 20, 420, integer=True), "lab_points", slider=True)
-    pair, answer = lab.two_scatters(points, _seed() + state["round"])
+    pair, answer = lab.two_scatters(points, _seed() + pairs_seen)
     titles = ["Left", "Right"]
-    if state["guess"] is None:
+    if guess is None:
         show.statement(Statement("One of these is purely random. Which?"))
     else:
-        right = state["guess"] == answer
+        right = guess == answer
         show.statement(
             Statement(
                 f"{'Yes' if right else 'No'}: the {titles[answer].lower()} one is random.",
@@ -133,7 +140,7 @@ def scatters() -> None:
             f"{title}: {'random' if side == answer else 'evened out'}" for side, title in enumerate(titles)
         ]
     show.charts(figures.scatter_chart(f"scatter-{side}", titles[side], pair[side]) for side in range(2))
-    _code(f"two_scatters({points}, {_seed() + state['round']})")
+    _code(f"two_scatters({points}, {_seed() + pairs_seen})")
 
 
 def two_points() -> None:

@@ -8,8 +8,8 @@ import streamlit as st
 from mcviz.errors import InputError
 from mcviz.readers.source import Source
 from mcviz.report import document, reproduce, study_file
-from mcviz.report.sections import GENERAL_NOTE, STEPS, Section, findings
-from mcviz.sentences.statement import Statement, Tone
+from mcviz.report.sections import GENERAL_NOTE, STEPS, findings
+from mcviz.sentences.statement import Tone
 from mcviz.ui import navigation, results, show
 from mcviz.ui.controls import mirror
 from mcviz.ui.markup import plain
@@ -89,23 +89,16 @@ def checklist(workspace: Workspace) -> None:
 
 
 def reopen(workspace: Workspace) -> None:
-    turn = workspace.store.get("turn-study", 0)
+    turn = workspace.turns.get("study", 0)
     file = st.file_uploader("A study that was saved from the Review page", key=f"study-{turn}")
     if file is None:
         return
     try:
-        saved = study_file.from_source(Source.from_bytes(file.name, file.getvalue()))
-        workspace.adopt(saved.study)
+        workspace.reopen(Source.from_bytes(file.name, file.getvalue()))
     except InputError as error:
         show.error(f"{error} The current study is unchanged.")
         return
-    workspace.store["turn-study"] = turn + 1
-    workspace.notes = dict(saved.notes)
-    workspace.settings.view = dict(saved.view)
-    for topic, said in saved.findings.items():
-        tone: Tone = next((known for known in _MARKS if known == said["tone"]), "neutral")
-        statement = Statement(said["headline"], said["detail"], tone)
-        workspace.record(topic, Section(said["title"], statement))
+    workspace.turns["study"] = turn + 1
     navigation.go_to(navigation.HOME)
 
 

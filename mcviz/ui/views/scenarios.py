@@ -116,7 +116,8 @@ def _higher_and_lower(setup: Setup) -> ScenarioSet:
 
 def _edit(workspace: Workspace, start: Setup, original: ScenarioSet) -> ScenarioSet:
     """Edits are kept in the workspace, and the editor is then redrawn from them under a new key."""
-    saved = workspace.store.setdefault(f"scenarios-{start.model.name}-{original.title}", {"turn": 0})
+    slot = f"editor-{start.model.name}-{original.title}"
+    turn = workspace.turns.get(slot, 0)
     used = {name for changes in original.scenarios.values() for name in changes}
     parameters = [
         p
@@ -124,7 +125,9 @@ def _edit(workspace: Workspace, start: Setup, original: ScenarioSet) -> Scenario
         if p.name in used or p in start.model.numeric_parameters(start.values)
     ]
     parameters.sort(key=lambda parameter: parameter.name not in used)
-    rows = saved.get("rows", [{_NAME: name, **changes} for name, changes in original.scenarios.items()])
+    rows = workspace.scenario_rows.get(
+        slot, [{_NAME: name, **changes} for name, changes in original.scenarios.items()]
+    )
     frame = pd.DataFrame(rows, columns=[_NAME, *(p.name for p in parameters)])
     frame = frame.astype({p.name: object if p.choices else float for p in parameters})
     columns = {
@@ -145,11 +148,11 @@ def _edit(workspace: Workspace, start: Setup, original: ScenarioSet) -> Scenario
         column_config=columns,
         placeholder="",
         width=720,
-        key=f"editor-{id(saved)}-{saved['turn']}",
+        key=f"{slot}-{turn}",
     )
     now = [{key: value for key, value in row.items() if pd.notna(value)} for row in edited.to_dict("records")]
     if now != rows:
-        saved.update(rows=now, turn=saved["turn"] + 1)
+        workspace.scenario_rows[slot], workspace.turns[slot] = now, turn + 1
         st.rerun()
     if len(rows) > _MAX_SCENARIOS:
         raise InputError(f"At most {_MAX_SCENARIOS} scenarios can be compared. Remove some rows.")
