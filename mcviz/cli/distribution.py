@@ -7,8 +7,8 @@ from mcviz.cli import arguments, reading
 from mcviz.cli.output import Output
 from mcviz.errors import InputError
 from mcviz.models.parameter import SEED, Parameter
-from mcviz.readers.numbers import typed_number, typed_numbers
-from mcviz.readers.sample import read_sample
+from mcviz.readers.cells.numbers import typed_number, typed_numbers
+from mcviz.readers.standalone.sample import read_sample
 
 _REPLICATES = Parameter("replicates", 999, 19, 100_000, integer=True)
 _FAMILIES = (

@@ -9,7 +9,7 @@ from mcviz.cli import arguments, reading
 from mcviz.cli.output import Output
 from mcviz.errors import InputError
 from mcviz.experiments.strata import by_stratum
-from mcviz.readers.pairs import read_pairs
+from mcviz.readers.standalone.pairs import read_pairs
 from mcviz.sentences import pairs as sentences
 
 _TESTS = ("paired_t", "unpaired_t", "sign", "variance_ratio", "bias_f", "quadratic")

@@ -5,9 +5,9 @@ import argparse
 from mcviz.cli import arguments
 from mcviz.cli.arguments import Parser
 from mcviz.readers import read_study
-from mcviz.readers.files import read_table
-from mcviz.readers.layout import KINDS
+from mcviz.readers.formats.files import read_table
 from mcviz.readers.options import ReadOptions
+from mcviz.readers.roles.layout import KINDS
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.study import Study

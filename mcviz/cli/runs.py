@@ -8,7 +8,7 @@ from mcviz.checks.intervals import Kind, natural_kind
 from mcviz.cli import arguments, reading
 from mcviz.cli.output import Output
 from mcviz.models.parameter import Parameter
-from mcviz.readers.outcomes import RunTable
+from mcviz.readers.standalone.outcomes import RunTable
 from mcviz.sentences.validation import runs_needed
 
 _QUANTILE = Parameter("quantile", None, 0.001, 0.999)

@@ -5,13 +5,28 @@ from dataclasses import replace
 from pathlib import Path
 
 from mcviz.errors import InputError
-from mcviz.readers.assemble import Upload, assemble
-from mcviz.readers.files import named_part, read_table
-from mcviz.readers.layout import KINDS
+from mcviz.readers.building.assemble import Upload, assemble
+from mcviz.readers.building.halves import read_observed, read_runs
+from mcviz.readers.formats.files import named_part, read_table
+from mcviz.readers.moved import keep_old_imports
 from mcviz.readers.options import ReadOptions
+from mcviz.readers.roles.layout import KINDS
 from mcviz.readers.source import Source
 from mcviz.study import Study
 from mcviz.text import listing
+
+__all__ = [
+    "ReadOptions",
+    "Source",
+    "Upload",
+    "assemble",
+    "read_observed",
+    "read_runs",
+    "read_study",
+    "read_table",
+]
+
+keep_old_imports()
 
 
 def read_study(

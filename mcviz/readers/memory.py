@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from mcviz.errors import InputError
-from mcviz.readers.binary import table_from_object
-from mcviz.readers.labels import clean, match
-from mcviz.readers.reshape import Reshaped
-from mcviz.readers.site_table import join_site_table
+from mcviz.readers.building.reshape import Reshaped
+from mcviz.readers.building.site_table import join_site_table
+from mcviz.readers.cells.labels import clean, match
+from mcviz.readers.formats.binary import table_from_object
 from mcviz.study import Observation, Study, build_study
 from mcviz.text import count, listing
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers import labels
-from mcviz.readers.dates import from_serials, iso_dates
-from mcviz.readers.numbers import decimal_mark, is_missing, looks_numeric, parse_numbers
+from mcviz.readers.cells import labels
+from mcviz.readers.cells.dates import from_serials, iso_dates
+from mcviz.readers.cells.numbers import decimal_mark, is_missing, looks_numeric, parse_numbers
 from mcviz.readers.options import ReadOptions
 from mcviz.text import listing, shorten
 

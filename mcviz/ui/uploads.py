@@ -8,9 +8,9 @@ import streamlit as st
 
 from mcviz.datasets import examples
 from mcviz.errors import InputError
-from mcviz.readers.files import read_table
+from mcviz.readers.formats.files import read_table
+from mcviz.readers.formats.parts import SeveralPartsError
 from mcviz.readers.options import ReadOptions
-from mcviz.readers.parts import SeveralPartsError
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.text import shorten

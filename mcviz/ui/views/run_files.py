@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from mcviz.readers.outcomes import RunTable
-from mcviz.readers.selection import POOL
+from mcviz.readers.roles.selection import POOL
+from mcviz.readers.standalone.outcomes import RunTable
 from mcviz.ui import controls, uploads
 from mcviz.ui.workspace import Workspace, recall
 

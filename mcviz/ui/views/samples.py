@@ -8,7 +8,7 @@ import streamlit as st
 
 from mcviz.arrays import Array, is_whole
 from mcviz.datasets import bundled, examples
-from mcviz.readers.sample import Sample, guess_count_column, read_sample, value_columns
+from mcviz.readers.standalone.sample import Sample, guess_count_column, read_sample, value_columns
 from mcviz.report import reproduce
 from mcviz.ui import controls, results, uploads
 from mcviz.ui.workspace import Workspace

@@ -9,11 +9,11 @@ import streamlit as st
 
 from mcviz.datasets import examples
 from mcviz.errors import InputError
-from mcviz.readers.assemble import NoObservationError, Upload, assemble
-from mcviz.readers.files import named_part
-from mcviz.readers.layout import KINDS, Layout
-from mcviz.readers.observations import guess_observed
-from mcviz.readers.selection import POOL, samples_only, varying
+from mcviz.readers.building.assemble import NoObservationError, Upload, assemble
+from mcviz.readers.formats.files import named_part
+from mcviz.readers.roles.layout import KINDS, Layout
+from mcviz.readers.roles.observations import guess_observed
+from mcviz.readers.roles.selection import POOL, samples_only, varying
 from mcviz.readers.table import Table
 from mcviz.study import Study
 from mcviz.text import count, listing

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from mcviz.errors import InputError
-from mcviz.readers import names
-from mcviz.readers.labels import find_column, name_key
-from mcviz.readers.layout import Layout, holds_values
-from mcviz.readers.reshape import Reshaped, reshape
-from mcviz.readers.selection import filter_rows, varying
+from mcviz.readers.building.reshape import Reshaped, reshape
+from mcviz.readers.cells import names
+from mcviz.readers.cells.labels import find_column, name_key
+from mcviz.readers.roles.layout import Layout, holds_values
+from mcviz.readers.roles.selection import filter_rows, varying
 from mcviz.readers.table import UNNAMED, Table, numbered
 from mcviz.text import listing, shorten
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.readers.formats.parts import choose_part
 from mcviz.readers.options import ReadOptions
-from mcviz.readers.parts import choose_part
 from mcviz.readers.source import Source
 from mcviz.readers.table import UNNAMED, Table, column_names, numbered
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers.labels import SEPARATOR, natural_order, setting_key
-from mcviz.readers.layout import Layout, combine
+from mcviz.readers.cells.labels import SEPARATOR, natural_order, setting_key
+from mcviz.readers.roles.layout import Layout, combine
 from mcviz.readers.table import Table, numbered
 from mcviz.study import check_size
 from mcviz.text import count, listing, shorten

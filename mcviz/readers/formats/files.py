@@ -6,15 +6,15 @@ import zlib
 from dataclasses import replace
 
 from mcviz.errors import InputError
-from mcviz.readers import binary
-from mcviz.readers.delimited import read_delimited
-from mcviz.readers.labels import find_column
-from mcviz.readers.names import PART_NAMES
+from mcviz.readers.cells.labels import find_column
+from mcviz.readers.cells.names import PART_NAMES
+from mcviz.readers.formats import binary
+from mcviz.readers.formats.delimited import read_delimited
+from mcviz.readers.formats.parts import SeveralPartsError, choose_part
+from mcviz.readers.formats.workbook import read_workbook
 from mcviz.readers.options import ReadOptions
-from mcviz.readers.parts import SeveralPartsError, choose_part
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
-from mcviz.readers.workbook import read_workbook
 
 
 def read_table(source: Source, options: ReadOptions | None = None, role: str = "") -> Table:

@@ -9,14 +9,14 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers import names
-from mcviz.readers.labels import find_column, match, name_key
-from mcviz.readers.layout import Kind, Layout, guess_layout
-from mcviz.readers.observations import guess_observed, read_observed
-from mcviz.readers.outlines import read_outlines
-from mcviz.readers.reshape import Reshaped, reshape
-from mcviz.readers.selection import filter_rows, one_setting
-from mcviz.readers.site_table import describe_from_rows, join_site_table, sites_from_labels
+from mcviz.readers.building.reshape import Reshaped, reshape
+from mcviz.readers.building.site_table import describe_from_rows, join_site_table, sites_from_labels
+from mcviz.readers.cells import names
+from mcviz.readers.cells.labels import find_column, match, name_key
+from mcviz.readers.formats.outlines import read_outlines
+from mcviz.readers.roles.layout import Kind, Layout, guess_layout
+from mcviz.readers.roles.observations import guess_observed, read_observed
+from mcviz.readers.roles.selection import filter_rows, one_setting
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.study import Observation, Study, Terms, build_study

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mcviz.errors import InputError
-from mcviz.readers.labels import clean, find_column, loose_key, natural_key, setting_key
-from mcviz.readers.layout import Layout
+from mcviz.readers.cells.labels import clean, find_column, loose_key, natural_key, setting_key
+from mcviz.readers.roles.layout import Layout
 from mcviz.readers.table import Table
 from mcviz.text import listing, shorten
 

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from mcviz.readers import names
-from mcviz.readers.dates import is_date
-from mcviz.readers.labels import find_column, match, name_key
+from mcviz.readers.cells import names
+from mcviz.readers.cells.dates import is_date
+from mcviz.readers.cells.labels import find_column, match, name_key
 from mcviz.readers.table import UNNAMED, Table
 
 Kind = Literal["rows", "columns", "long"]

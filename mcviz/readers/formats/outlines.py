@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mcviz.errors import InputError
-from mcviz.readers.decoding import as_utf8
-from mcviz.readers.labels import clean, match
+from mcviz.readers.cells.labels import clean, match
+from mcviz.readers.formats.decoding import as_utf8
 from mcviz.readers.source import Source
 from mcviz.study import Geography
 from mcviz.text import count, listing

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from mcviz.arrays import Array
-from mcviz.readers.grid import Head, finish
-from mcviz.readers.labels import LOOKALIKES
-from mcviz.readers.numbers import PLAIN_NUMBER
+from mcviz.readers.cells.labels import LOOKALIKES
+from mcviz.readers.cells.numbers import PLAIN_NUMBER
+from mcviz.readers.formats.grid import Head, finish
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table

@@ -8,10 +8,10 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers.layout import Layout, guess_layout, holds_values
-from mcviz.readers.numbers import looks_numeric
-from mcviz.readers.reshape import reshape
-from mcviz.readers.selection import filter_rows, one_setting, samples_only, varying
+from mcviz.readers.building.reshape import reshape
+from mcviz.readers.cells.numbers import looks_numeric
+from mcviz.readers.roles.layout import Layout, guess_layout, holds_values
+from mcviz.readers.roles.selection import filter_rows, one_setting, samples_only, varying
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.text import count, listing
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from mcviz.errors import InputError
-from mcviz.readers.labels import find_column, match
-from mcviz.readers.names import PART_NAMES
+from mcviz.readers.cells.labels import find_column, match
+from mcviz.readers.cells.names import PART_NAMES
 from mcviz.readers.options import ReadOptions
 from mcviz.text import listing, shorten
 

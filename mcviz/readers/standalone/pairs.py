@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mcviz.errors import InputError
-from mcviz.readers import names
-from mcviz.readers.labels import find_column, name_key
-from mcviz.readers.layout import holds_values
-from mcviz.readers.site_table import NO_GROUP, describe_from_rows
+from mcviz.readers.building.site_table import NO_GROUP, describe_from_rows
+from mcviz.readers.cells import names
+from mcviz.readers.cells.labels import find_column, name_key
+from mcviz.readers.roles.layout import holds_values
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.study import MAX_MAGNITUDE
 from mcviz.text import count, listing

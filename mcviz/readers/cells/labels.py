@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcviz.arrays import Array
-from mcviz.readers.numbers import is_plain_number
+from mcviz.readers.cells.numbers import is_plain_number
 
 SEPARATOR = " · "  # between the parts of a label that spans several columns
 _CALENDAR = {

@@ -10,12 +10,12 @@ from itertools import islice
 import numpy as np
 
 from mcviz.errors import InputError
-from mcviz.readers import netlogo
-from mcviz.readers.decoding import as_utf8
-from mcviz.readers.grid import HEAD_ROWS, find_head, table_from_rows
-from mcviz.readers.labels import LOOKALIKES
-from mcviz.readers.large_text import PADDING, read_large
-from mcviz.readers.numbers import looks_numeric
+from mcviz.readers.cells.labels import LOOKALIKES
+from mcviz.readers.cells.numbers import looks_numeric
+from mcviz.readers.formats import netlogo
+from mcviz.readers.formats.decoding import as_utf8
+from mcviz.readers.formats.grid import HEAD_ROWS, find_head, table_from_rows
+from mcviz.readers.formats.large_text import PADDING, read_large
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table

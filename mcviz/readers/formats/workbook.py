@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from mcviz.errors import InputError
-from mcviz.readers import netlogo
-from mcviz.readers.grid import table_from_rows
+from mcviz.readers.formats import netlogo
+from mcviz.readers.formats.grid import table_from_rows
+from mcviz.readers.formats.parts import choose_part
 from mcviz.readers.options import ReadOptions
-from mcviz.readers.parts import choose_part
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from mcviz.errors import InputError
-from mcviz.readers.dates import is_date
-from mcviz.readers.labels import name_key
-from mcviz.readers.names import OBSERVED, PLACE, PREDICTED, RUN
-from mcviz.readers.numbers import is_missing, looks_numeric
+from mcviz.readers.cells.dates import is_date
+from mcviz.readers.cells.labels import name_key
+from mcviz.readers.cells.names import OBSERVED, PLACE, PREDICTED, RUN
+from mcviz.readers.cells.numbers import is_missing, looks_numeric
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.table import UNNAMED, Table, column_names, numbered
 from mcviz.text import listing

@@ -6,9 +6,9 @@ import numpy as np
 
 from mcviz.arrays import Array, is_whole
 from mcviz.errors import InputError
-from mcviz.readers import names
-from mcviz.readers.labels import find_column, name_key
-from mcviz.readers.layout import holds_values
+from mcviz.readers.cells import names
+from mcviz.readers.cells.labels import find_column, name_key
+from mcviz.readers.roles.layout import holds_values
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.text import count, listing
 

@@ -5,12 +5,12 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers import names
-from mcviz.readers.dates import ISO
-from mcviz.readers.labels import SEPARATOR, find_column, match, name_key
-from mcviz.readers.layout import holds_values
-from mcviz.readers.numbers import is_missing, is_plain_number
-from mcviz.readers.reshape import MEASURE, Reshaped
+from mcviz.readers.building.reshape import MEASURE, Reshaped
+from mcviz.readers.cells import names
+from mcviz.readers.cells.dates import ISO
+from mcviz.readers.cells.labels import SEPARATOR, find_column, match, name_key
+from mcviz.readers.cells.numbers import is_missing, is_plain_number
+from mcviz.readers.roles.layout import holds_values
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.text import count, listing, shorten
 

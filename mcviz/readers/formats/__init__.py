@@ -1,0 +1,1 @@
+"""Step 1, bytes to tables: a module for each format, and `files` to tell them apart."""

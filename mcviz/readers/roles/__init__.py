@@ -1,0 +1,1 @@
+"""Step 2, tables to a reading: which column is what, and what is in doubt."""
