@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
-from mcviz.jit import kernel
 from mcviz.datasets import bundled
+from mcviz.jit import kernel
 
 # The settings where people meet. The community is split so that commuters mix in two towns.
 HOME, SCHOOL_OR_WORK, TOWN_BY_NIGHT, TOWN_BY_DAY = range(4)
