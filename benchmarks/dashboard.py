@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.measure import Row
-from mcviz.ui.navigation import GROUPS
+from mcviz.ui.navigation import HOME, TITLES
 from tests.browser import Tab, chromium, dashboard
 
 # These start an experiment of their own, with a progress bar, so only their return visits are timed.
@@ -122,9 +122,9 @@ def _change(tab: Tab, alpha: float) -> float:
 
 
 def _tour(tab: Tab) -> dict[str, float]:
-    stops = [(group, name, title) for group, pages in GROUPS.items() for name, title in pages.items()]
     times = {}
-    for group, name, title in [*stops[1:], stops[0]]:
+    for name in [*(name for name in TITLES if name != HOME), HOME]:
+        title = TITLES[name]
         arrived = f"document.querySelector('.st-key-source-bar h4')?.textContent == {title!r}"
-        times[name] = _timed(tab, "click", tab.menu_item(group, title).click, f"{arrived} && {_FINISHED}")
+        times[name] = _timed(tab, "click", tab.menu_item(name).click, f"{arrived} && {_FINISHED}")
     return times

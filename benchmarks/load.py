@@ -61,12 +61,12 @@ def _leaks(tabs: list[Tab]) -> int:
             table = pd.DataFrame(np.random.default_rng(1).random((4, 31))).add_prefix("run ")
             table = table.rename(columns={"run 0": "observed"}, index=lambda site, mark=mark: f"{mark}{site}")
             table.to_csv(path := Path(folder, "study.csv"), index_label="site")
-            tab.go("Mine", "Your data").upload("simulated", path).press("Judge these data")
+            tab.go("your_data").upload("simulated", path).press("Judge these data")
     leaks = 0
     for tab, own in zip(tabs, marks, strict=True):
-        page = tab.go("Does it fit?", "Sites").page.content()
+        page = tab.go("sites").page.content()
         leaks += [mark for mark in marks if mark in page] != [own]
-        tab.go("Does it fit?", "Overview").choose("Model", "River model")
+        tab.go("overview").choose("Model", "River model")
     return leaks
 
 

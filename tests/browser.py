@@ -10,7 +10,10 @@ import urllib.request
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
+from mcviz.ui.navigation import PAGES, TOOLS
+
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+_MAIN = '[data-testid="stMain"]'
 _QUIET = [
     "--disable-gpu",  # emulating one doubles the time that a page takes
     "--disable-background-networking",
@@ -98,15 +101,17 @@ class Tab:
     def wait_until_idle(self):
         self.page.wait_for_function(_IDLE)
 
-    def menu_item(self, group, title):
-        self.page.get_by_test_id("stHeader").get_by_text(group, exact=True).locator(
-            "visible=true"
-        ).first.click()
-        return self.page.get_by_role("menuitem", name=title, exact=True).locator("visible=true").last
+    def menu_item(self, name):
+        """The link to a page. Tools is opened first for those that are not on the path."""
+        page = PAGES[name]
+        if name in TOOLS:
+            self.page.locator(".st-key-menu button:visible").click()
+            return self.page.get_by_role("link", name=page.title).first
+        return self.page.locator(".st-key-menu").get_by_role("link", name=page.label, exact=True)
 
-    def go(self, group, title):
-        self.menu_item(group, title).click()
-        self.page.locator(".st-key-source-bar h4", has_text=title).wait_for()
+    def go(self, name):
+        self.menu_item(name).click()
+        self.page.locator(".st-key-source-bar h4", has_text=PAGES[name].title).wait_for()
         return self.settle()
 
     def press(self, name):
@@ -143,7 +148,9 @@ class Tab:
 
     @property
     def text(self):
-        return "".join(self.page.get_by_test_id("stMain").all_inner_texts()).replace("\u2060", "")
+        """The page, without the menu."""
+        page, menu = ("".join(self.page.locator(part).all_inner_texts()) for part in (_MAIN, ".st-key-menu"))
+        return page.replace(menu, "", 1).replace("\u2060", "").strip()
 
     @property
     def figures(self):

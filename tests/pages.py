@@ -66,7 +66,9 @@ class App:
         return any("-quiet-" in block.proto.id for block in blocks)
 
     def visit(self, page, **view):
+        """Go to a page as a link with these view keys would."""
         self.workspace.settings.view.update(view)
+        self.workspace.settings.linked, self.workspace.page = dict(view), ""
         self.at.switch_page(f"pages/{page}.py")
         return self.settle()
 

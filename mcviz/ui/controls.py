@@ -157,7 +157,7 @@ def switch(label: str, key: str, default: bool = False, **more: Any) -> bool:
     return value
 
 
-def amount(parameter: Parameter, key: str, *, slider: bool = False, **more: Any) -> Any:
+def amount(parameter: Parameter, key: str, *, slider: bool = False, copy: str = "", **more: Any) -> Any:
     """A number in the parameter's range; None if it has no default and is left empty."""
     try:
         value = parameter.check(current().settings.view.get(key, parameter.default))
@@ -166,7 +166,7 @@ def amount(parameter: Parameter, key: str, *, slider: bool = False, **more: Any)
         remember(key, None)
         value = parameter.default
     draw = value_slider if slider else number_box
-    draw(parameter, value, f"view-{key}", lambda new: remember(key, new, parameter.default), **more)
+    draw(parameter, value, f"view-{key}{copy}", lambda new: remember(key, new, parameter.default), **more)
     return value
 
 

@@ -1,50 +1,82 @@
-"""The pages, grouped by the question they answer. A page's address is its file's name."""
+"""The pages, along the path that a review takes. A page's address is its file's name."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import streamlit as st
 
 from mcviz.ui.launch import app_folder
 
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    question: str  # what it answers; the page before it ends with this
+    short: str = ""  # its name in the menu, where that is not its title
+    needs: Literal["nothing", "study", "places", "model"] = "study"
+    file_view: tuple[str, str] | None = (
+        None  # the key and name of a view that takes a file in place of the study
+    )
+
+    @property
+    def label(self) -> str:
+        return self.short or self.title
+
+
 HOME = "overview"
-GROUPS = {
-    "Does it fit?": {
-        HOME: "Overview",
-        "sites": "Sites",
-        "correlation": "Spatial correlation",
-        "observed_vs_predicted": "Observed vs predicted",
-        "residuals": "Residuals",
+STEPS = {
+    "Bring": {"your_data": Page("Your data", "Bring your own runs", needs="nothing")},
+    "Verdict": {HOME: Page("Overview", "Could the data have come from the model?")},
+    "Where it goes wrong": {
+        "sites": Page("Sites", "Where does it go wrong?", "Boxplots & map"),
+        "correlation": Page("Spatial correlation", "Do neighbours miss together?", "Correlogram", "places"),
+        "residuals": Page("Residuals", "In what way does it miss?"),
+        "observed_vs_predicted": Page(
+            "Observed vs predicted", "How well does it predict?", "Predictions", file_view=("pairs", "table")
+        ),
     },
-    "Can I trust that?": {
-        "how_many_runs": "How many runs",
-        "power": "Power and false alarms",
-        "sensitivity": "Sensitivity",
-        "cross_validation": "Cross-validation",
+    "Improve": {
+        "fit": Page("Fit and compare", "Can the model do better?", "Fit"),
+        "scenarios": Page("Scenarios", "What would an intervention change?", needs="model"),
     },
-    "Which model?": {"fit": "Fit and compare", "scenarios": "Scenarios"},
-    "One sample": {"distribution": "Distribution fit", "intuition": "Intuition lab"},
-    "Mine": {"your_data": "Your data", "review": "Review", "published": "Published results"},
+    "Can I trust it?": {
+        "how_many_runs": Page(
+            "How many runs", "Were there enough runs?", "Convergence", file_view=("runs_of", "file")
+        ),
+        "power": Page("Power and false alarms", "Would a wrong model be caught?", "Power", "model"),
+        "sensitivity": Page(
+            "Sensitivity", "Do the parameters act as they should?", file_view=("sensitivity", "file")
+        ),
+        "cross_validation": Page("Cross-validation", "Does another model agree?"),
+    },
+    "Share": {"review": Page("Review", "Write notes and take the report away")},
 }
-TITLES = {name: title for pages in GROUPS.values() for name, title in pages.items()}
+TOOLS = {
+    "distribution": Page("Distribution fit", "Is one sample from that distribution?", needs="nothing"),
+    "intuition": Page("Intuition lab", "Why do these tests behave as they do?", needs="nothing"),
+    "published": Page("Published results", "Does mcviz reproduce the papers?", needs="nothing"),
+}
+PATH = {name: page for pages in STEPS.values() for name, page in pages.items()}
+PAGES = PATH | TOOLS
+TITLES = {name: page.title for name, page in PAGES.items()}
 
 
 def path(name: str) -> Path:
     return app_folder() / "pages" / f"{name}.py"
 
 
-def navigate() -> tuple[st.Page, str]:
-    """Draw the menu. Returns the page to run, and its name."""
-    menu = {
-        group: [
-            st.Page(path(name), title=title, url_path="home" if name == HOME else name, default=name == HOME)
-            for name, title in pages.items()
-        ]
-        for group, pages in GROUPS.items()
+def navigate() -> tuple[dict[str, st.Page], st.Page]:
+    """Every page by its name, and the one to run."""
+    pages = {
+        name: st.Page(
+            path(name), title=title, url_path="home" if name == HOME else name, default=name == HOME
+        )
+        for name, title in TITLES.items()
     }
-    # Streamlit serves the default page at / only, so a hidden twin answers to the file's own name.
-    menu["Mine"].append(st.Page(path(HOME), title=TITLES[HOME], url_path=HOME, visibility="hidden"))
-    page = st.navigation(menu, position="top")
-    return page, page.url_path or HOME
+    # Streamlit serves the default page at / only, so a twin answers to the file's own name.
+    twin = st.Page(path(HOME), title=TITLES[HOME], url_path=HOME)
+    return pages, st.navigation([*pages.values(), twin], position="hidden")
 
 
 def link(name: str, label: str | None = None) -> None:

@@ -5,11 +5,12 @@ import logging
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
 import streamlit as st
 
 from mcviz.errors import InputError
-from mcviz.ui import controls, jobs, navigation, presenting, show, sidebar, source_bar
+from mcviz.ui import controls, jobs, menu, navigation, presenting, show, sidebar, source_bar
 from mcviz.ui.address_bar import follow_link, write_link
 from mcviz.ui.background import UNEXPECTED
 from mcviz.ui.workspace import Workspace, current
@@ -29,27 +30,34 @@ def page() -> Workspace:
 
 def run() -> None:
     st.set_page_config(page_icon=(_FOLDER / "icon.svg").read_text(), layout="wide")
-    chosen, name = navigation.navigate()
+    pages, chosen = navigation.navigate()
+    name = chosen.url_path or navigation.HOME
     st.set_page_config(page_title=f"{navigation.TITLES[name]} · mcviz")
-    st.logo((_FOLDER / "logo.svg").read_text(), size="large")
-    st.html(_FOLDER / "style.css")
+    st.html(_style())
     token = _inside.set(True)
     try:
         workspace = current()
         follow_link(workspace)
         controls.begin(new_page=name != workspace.page)
         if name != workspace.page:
+            if workspace.page:
+                workspace.settings.linked.clear()
             workspace.page = name
             jobs.leave_page()
+        about_the_study = menu.is_about_the_study(workspace, name)
         with st.container():
+            menu.draw(workspace, pages, name)
             if workspace.settings.presenting:
                 presenting.draw(workspace)
-            sidebar.draw(workspace)
-            source_bar.draw(workspace, name)
+            if about_the_study:
+                sidebar.draw(workspace)
+            source_bar.draw(workspace, name, about_the_study=about_the_study)
             while workspace.messages:
                 show.error(workspace.messages.pop(0))
         write_link(workspace)
         chosen.run()
+        if about_the_study and workspace.tour is None:
+            menu.next_step(workspace, name)
     except InputError as error:
         show.error(error)
     except Exception:
@@ -58,6 +66,13 @@ def run() -> None:
     finally:
         _inside.reset(token)
         _freeze_libraries()
+
+
+@cache
+def _style() -> str:
+    logo = quote((_FOLDER / "logo.svg").read_text("utf-8"))
+    sheet = (_FOLDER / "style.css").read_text("utf-8")
+    return f"<style>{sheet.replace('logo.svg', f'data:image/svg+xml,{logo}')}</style>"
 
 
 @cache

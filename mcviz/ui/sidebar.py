@@ -1,4 +1,4 @@
-"""The sidebar: the model, its parameters, the runs and the seed. It is the same on every page."""
+"""The sidebar: the model, its parameters, the runs and the seed. It is drawn where it acts."""
 
 from collections.abc import Callable
 from functools import partial
@@ -94,13 +94,15 @@ def _model_controls(workspace: Workspace) -> None:
             RUNS, settings.runs, "runs", partial(setattr, settings, "chosen_runs"), step=1000, help=about
         )
     with seed:
-        controls.number_box(
-            SEED,
-            settings.seed,
-            "seed",
-            partial(setattr, settings, "seed"),
-            help="The same seed gives the same runs.",
-        )
+        seed_box(workspace)
+
+
+def seed_box(workspace: Workspace, **more: Any) -> None:
+    settings = workspace.settings
+    accept = partial(setattr, settings, "seed")
+    controls.number_box(
+        SEED, settings.seed, "seed", accept, help="The same seed gives the same runs.", **more
+    )
 
 
 def parameter_control(parameter: Parameter, value: Value, key: str, accept: Callable[[Any], None]) -> None:

@@ -1,9 +1,10 @@
-"""The line on every page that says what is being judged, and offers other observations."""
+"""A page's title, with what is being judged and the offer of other observations."""
 
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mcviz.datasets import cache
 from mcviz.errors import InputError
@@ -13,23 +14,32 @@ from mcviz.study import Truth
 from mcviz.ui import controls, navigation, show
 from mcviz.ui.launch import offered_models
 from mcviz.ui.markup import plain
-from mcviz.ui.sidebar import parameter_control
+from mcviz.ui.sidebar import parameter_control, seed_box
 from mcviz.ui.workspace import Workspace
 
-_NOT_ABOUT_THE_STUDY = ("distribution", "intuition", "published", "your_data")
+_SEEDED_TOOLS = ("distribution", "intuition")
 
 
-def draw(workspace: Workspace, page: str) -> None:
+def draw(workspace: Workspace, page: str, *, about_the_study: bool) -> None:
+    bar = st.container(key="source-bar", horizontal=True, vertical_alignment="center", gap="small")
+    bar.markdown(f"#### {navigation.TITLES[page]}", width="content", anchors=False)
+    if about_the_study:
+        _what_is_judged(workspace, bar)
+    elif page in _SEEDED_TOOLS:
+        with bar:
+            st.space("stretch")
+            st.markdown("Seed", width="content")
+            seed_box(workspace, label_visibility="collapsed", width=130)
+
+
+def _what_is_judged(workspace: Workspace, bar: DeltaGenerator) -> None:
     observation, settings = workspace.observation, workspace.settings
     model = None if workspace.own_study else settings.model
     lacks_data = bool(model and model.fetches_data and cache.stored(cache.OBSERVATIONS) is None)
     download = False
-    with st.container(key="source-bar", horizontal=True, vertical_alignment="center", gap="small"):
-        st.markdown(f"#### {navigation.TITLES[page]}", width="content", anchors=False)
+    with bar:
         colour, icon = ("orange", "science") if observation.source == "simulated" else ("blue", "database")
         about = plain(observation.description)
-        if page in _NOT_ABOUT_THE_STUDY:
-            colour, about = "gray", f"Current study · {about}"
         st.markdown(f":{colour}-badge[:material/{icon}: {about}]", width="stretch")
         if not settings.presenting:
             if lacks_data:

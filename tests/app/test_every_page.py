@@ -43,7 +43,7 @@ def study_pages(but=()):
 def test_a_simulated_outbreak_is_labelled_on_every_page():
     app = App(runs=199, **QUICK)
     for place in tour(app, PARTS):
-        assert "Simulated outbreak" in app.text, place
+        assert ("Simulated outbreak" in app.text) == bool(app.at.sidebar.selectbox), place
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import numpy as np
 import pandas as pd
 
-from mcviz.ui.navigation import GROUPS, TITLES
+from mcviz.ui.navigation import STEPS, TITLES
 from tests.markup import NASTY
 from tests.pages import QUICK
 
@@ -21,9 +21,11 @@ def test_every_page_opens_from_a_deep_link_and_from_the_menu(new_tab):
         tab.open(name + LINK)
         assert tab.text.startswith(title) and not tab.faults, name
         assert tab.charts or name in WITHOUT_CHARTS, name
-    for group, pages in GROUPS.items():
-        tab.go(group, next(iter(pages.values())))
-        assert "Simulated outbreak" in tab.text and "runs=199" in tab.page.url
+    for name in ("intuition", *(next(iter(pages)) for pages in STEPS.values())):
+        tab.go(name)
+        acts = name not in ("intuition", "your_data")
+        assert ("Simulated outbreak" in tab.text) == tab.page.get_by_test_id("stSidebar").is_visible() == acts
+        assert "runs=199" in tab.page.url
 
 
 def test_the_first_screen_has_a_verdict_and_both_histograms_for_each_model(new_tab):
@@ -74,9 +76,9 @@ def test_two_uploads_reach_a_verdict_and_their_labels_stay_text(new_tab, tmp_pat
     assert "not consistent" in tab.upload("observed", tmp_path / "seen.csv").press("Judge these data").text
     assert "Simulated outbreak" in new_tab().text  # another browser sees none of it
 
-    ticks = tab.go("Does it fit?", "Sites").page.locator(".js-plotly-plot").first.locator(".xtick")
+    ticks = tab.go("sites").page.locator(".js-plotly-plot").first.locator(".xtick")
     assert {tick[:10] for tick in ticks.all_text_contents()} == {label[:10] for label in NASTY}
-    tab.go("Mine", "Review").write("Overall conclusion", " ".join(NASTY))
+    tab.go("review").write("Overall conclusion", " ".join(NASTY))
     report = new_tab().context.new_page()
     report.goto(tab.download("Report (HTML)", tmp_path / "report.html").as_uri())
     assert report.locator(".note").inner_text() == " ".join(NASTY)
@@ -87,14 +89,14 @@ def test_two_uploads_reach_a_verdict_and_their_labels_stay_text(new_tab, tmp_pat
 def test_a_saved_study_reopens_in_a_new_browser_with_its_numbers_and_notes(new_tab, tmp_path):
     first = new_tab("?model=homogeneous&alpha=0.7&runs=777&seed=4")
     figures = first.figures
-    first.go("Mine", "Review").write("Your notes: enough runs", "Plenty, **we** think.")
+    first.go("review").write("Your notes: enough runs", "Plenty, **we** think.")
     saved = first.download("Save the study", tmp_path / "study.mcviz")
 
     second = new_tab("review?view.review=open")
     second.page.locator("[data-testid=stMain] input[type=file]").set_input_files(saved)
     second.page.get_by_test_id("stMetric").first.wait_for()
     assert second.settle().figures == figures and figures["Runs"] == "777"
-    note = second.go("Mine", "Review").page.get_by_role("textbox", name="Your notes: enough runs")
+    note = second.go("review").page.get_by_role("textbox", name="Your notes: enough runs")
     assert note.input_value() == "Plenty, **we** think."
 
 

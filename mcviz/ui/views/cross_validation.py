@@ -30,6 +30,18 @@ _HEADINGS = {
 }
 
 
+def draw(workspace: Workspace) -> None:
+    model = workspace.setup.model if workspace.setup else None
+    parts = {}
+    if model and model.has_baseline:
+        parts["equations"] = ("Against the equations", against_baseline)
+    if model and model.variants:
+        parts["variants"] = (model.variants.title, variants)
+    parts["study"] = ("Against another study", against_study)
+    parts["number"] = ("Against one observed number", against_number)
+    controls.part(parts, "cross")(workspace)
+
+
 def against_baseline(workspace: Workspace) -> None:
     setup = results.setup(workspace)
     simplified = controls.switch(

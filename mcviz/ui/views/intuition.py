@@ -11,12 +11,28 @@ from mcviz.sentences.distributions import coin_flips as judge
 from mcviz.sentences.statement import Statement
 from mcviz.ui import controls, show
 from mcviz.ui.jobs import job
-from mcviz.ui.workspace import current
+from mcviz.ui.workspace import Workspace, current
 
 _SIZE = Parameter("Sample size", 50, 5, 500, integer=True, log=True)
 _MADE_UP = (
     "HTHHTHTTHTHHTTHTHHHTTHTHTTHHTHTHHTTTHTHHTHTTHHTHTHTTHHHTHTTHTHHTTHTHTHHTTHHTHTTTHHTHTHHTTHTHHTHTTHTH"
 )
+
+
+def draw(workspace: Workspace) -> None:
+    """Experiments that make one point share a tab. A link to the second of a pair puts that one first."""
+    lessons = {
+        "uniform": ("What p-values do", [uniform_p_values, forgetting_to_refit]),
+        "impostor": ("An impostor", [impostor]),
+        "coins": ("What chance looks like", [coin_flips, scatters]),
+        "distance": ("Distances and dimensions", [two_points, dimensions]),
+    }
+    merged = {"refit": "uniform", "scatter": "coins", "dimensions": "distance"}
+    lesson = controls.tabs({name: title for name, (title, _) in lessons.items()}, "lab", merged=merged)
+    experiments = lessons[lesson][1]
+    second_first = merged.get(workspace.settings.linked.get("lab", "")) == lesson
+    for experiment in reversed(experiments) if second_first else experiments:
+        experiment()
 
 
 def uniform_p_values() -> None:
@@ -45,9 +61,10 @@ def forgetting_to_refit() -> None:
             "Fit a model to the data, forget to refit in the simulations, and p-values come out too high.",
             "Both charts test the same normal samples against a fitted normal. The test on the left hardly "
             "ever rejects, so it also misses wrong models.",
-        )
+        ),
+        "refit",
     )
-    size = controls.amount(_SIZE, "lab_size", slider=True, width=480)
+    size = controls.amount(_SIZE, "lab_size", slider=True, width=480, copy="-refit")
     table = lab.normality_p_values(size, seed=_seed())
     show.charts(
         [
@@ -125,7 +142,7 @@ def scatters() -> None:
     pair, answer = lab.two_scatters(points, _seed() + pairs_seen)
     titles = ["Left", "Right"]
     if guess is None:
-        show.statement(Statement("One of these is purely random. Which?"))
+        show.statement(Statement("One of these is purely random. Which?"), "scatter")
     else:
         right = guess == answer
         show.statement(
@@ -134,7 +151,8 @@ def scatters() -> None:
                 "Real randomness has clumps and gaps. Points that look evenly random are avoiding each "
                 "other.",
                 "good" if right else "caution",
-            )
+            ),
+            "scatter",
         )
         titles = [
             f"{title}: {'random' if side == answer else 'evened out'}" for side, title in enumerate(titles)
@@ -163,7 +181,8 @@ def dimensions() -> None:
             "In many dimensions, almost everything is far from the middle.",
             "That is why tests that bin the data fail beyond two or three, and mcviz compares one score "
             "instead.",
-        )
+        ),
+        "dimensions",
     )
     with controls.row():
         most = controls.amount(

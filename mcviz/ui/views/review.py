@@ -10,10 +10,11 @@ from mcviz.readers.source import Source
 from mcviz.report import document, reproduce, study_file
 from mcviz.report.sections import GENERAL_NOTE, STEPS, findings
 from mcviz.sentences.statement import Tone
-from mcviz.ui import navigation, results, show
+from mcviz.ui import controls, navigation, results, show
 from mcviz.ui.controls import mirror
 from mcviz.ui.markup import plain
 from mcviz.ui.settings import PRIVATE
+from mcviz.ui.views import lineup
 from mcviz.ui.workspace import Workspace
 
 _PAGES = {
@@ -30,6 +31,15 @@ _MARKS: dict[Tone, str] = {
     "neutral": ":blue[:material/info:]",
 }
 _MAX_NOTE = 10_000
+
+
+def draw(workspace: Workspace) -> None:
+    parts = {
+        "checklist": ("Checklist, report and saving", checklist),
+        "lineup": ("Line-up: spot the observation", lineup.draw),
+        "open": ("Saved and recent work", reopen),
+    }
+    controls.part(parts, "review", aside=["open"])(workspace)  # its usual place is on Your data
 
 
 def checklist(workspace: Workspace) -> None:

@@ -31,6 +31,11 @@ _HEADINGS = {
 }
 
 
+def draw(workspace: Workspace) -> None:
+    setup = results.setup(workspace)
+    compare(workspace, setup, choose(workspace, setup), topic="scenarios", title="Scenarios")
+
+
 def choose(workspace: Workspace, setup: Setup) -> ScenarioSet:
     offered = {found.title: found for found in setup.model.scenario_sets or [_higher_and_lower(setup)]}
     with controls.row():

@@ -24,6 +24,19 @@ _EXPECTATIONS = {"": "No idea", "rises": "Rise", "falls": "Fall", "flat": "Stay 
 _TRENDS = {"rises": Trend.RISES, "falls": Trend.FALLS, "flat": Trend.FLAT}
 
 
+def draw(workspace: Workspace) -> None:
+    setup = workspace.setup
+    parts = {
+        "one": ("One parameter", one_parameter),
+        "two": ("Two parameters", two_parameters),
+        "sobol": ("Which matters most?", shares),
+        "file": ("A sweep in a file", file_sweep),
+    }
+    needs = {"one": 1, "two": 2, "sobol": 2}
+    has = len(setup.model.numeric_parameters(setup.values)) if setup else 0
+    controls.part(parts, "sensitivity", aside=[part for part in needs if needs[part] > has])(workspace)
+
+
 def one_parameter(workspace: Workspace) -> None:
     setup = results.setup(workspace)
     with controls.row():
