@@ -2,11 +2,25 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and, where there is one, the remedy."""
+    """Input that cannot be used. The message names the cause and, where there is one, the remedy.
+
+    Examples
+    --------
+    >>> import mcviz
+    >>> try:
+    ...     mcviz.simulate("mvn", gamma=9)
+    ... except mcviz.InputError as error:
+    ...     print(error)
+    gamma must be a number from 0.001 to 2; got 9.
+    """
 
 
 class ModelError(InputError):
     """A user's model raised an exception or returned something unusable."""
+
+
+class TooFewKeptError(InputError):
+    """Almost no run passes the rule, or the model discards almost all of them."""
 
 
 class StoppedError(Exception):

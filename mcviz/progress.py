@@ -2,11 +2,20 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from mcviz.errors import StoppedError
+from mcviz.text import count
 
 Item = TypeVar("Item")
+
+LONG_SECONDS = 30  # work that takes longer says so first
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return count(max(1, round(seconds) if seconds < 20 else 5 * round(seconds / 5)), "second")
+    return count(round(seconds / 60), "minute") if seconds < 7200 else count(round(seconds / 3600), "hour")
 
 
 class Progress:
@@ -15,6 +24,7 @@ class Progress:
     def __init__(self) -> None:
         self.fraction = 0.0
         self.text = ""
+        self.so_far: Any = None  # what is worth showing if the work is stopped now
         self._span = (0.0, 1.0)
         self._stop = threading.Event()
 
@@ -37,6 +47,9 @@ class Progress:
             self.fraction = start + min(share, 1) * (end - start)
         if self.stopped:
             raise StoppedError
+
+    def announce(self, message: str) -> None:
+        """Something to know before waiting, such as what the work will cost. Only a terminal shows it."""
 
     def each(self, items: Sequence[Item]) -> Iterator[Item]:
         """Yield the items, reporting as it goes."""

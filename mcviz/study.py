@@ -9,6 +9,7 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.layer import Layer
 from mcviz.reading import Reading
 from mcviz.text import count, listing
 
@@ -34,6 +35,8 @@ class Terms:
     time: str = "Time"
     distance_unit: str = ""
     arrival_unit: str = ""  # set when values are arrival times, so that they can be played as a spread
+    unit: str = ""  # of the values, in the plural: "months", "cases"
+    outcome_unit: str = ""  # of the declared outcomes that are not yes or no, where it is another
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,23 @@ class Observation:
 
 @dataclass(frozen=True)
 class Truth:
-    """The model that a simulated observation is drawn from."""
+    """The model that a simulated observation is drawn from.
+
+    Parameters
+    ----------
+    model : str
+        The model being tested, or a relative that describes the same sites.
+    values : mapping, optional
+        Its parameters; the rest are at their defaults.
+    seed : int, default 1
+        Chooses the observation. It is separate from the seed of the runs.
+
+    Examples
+    --------
+    >>> import mcviz
+    >>> mcviz.simulate("mvn", 20, truth=mcviz.Truth("mvn", {"gamma": 0.5})).observation.source
+    'simulated'
+    """
 
     model: str
     values: Values = field(default_factory=dict)
@@ -88,11 +107,39 @@ class Origin:
     seed: int
     truth: Truth | None = None
     fitted_to_data: bool = False
+    layer: Layer = field(default_factory=Layer)
+    observed: str | None = None  # the path of the user's observation; empty if it came some other way
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """An observation beside a runs × sites matrix of simulations. Make one with `build_study`."""
+    """An observation beside a runs × sites matrix of simulations.
+
+    Get one from `simulate`, `read_study` or `open_study`, and judge it with `assess`.
+
+    Attributes
+    ----------
+    observed : ndarray
+        One value a site.
+    simulated : ndarray
+        Runs × sites, after any noise, rounding and rule for keeping runs.
+    sites : DataFrame
+        A `label` for each site, and any coordinates, time, group or output.
+    outcomes : mapping
+        What the model declares that is one number a run, by name.
+    layer : Layer
+        The `noise`, `round` and `keep` that the runs went through.
+    bare : Study or None
+        The study before them.
+    share_kept : float
+        Of the runs that were made, the share that the rule and the model kept.
+
+    Examples
+    --------
+    >>> import mcviz
+    >>> mcviz.simulate("mvn", 20).simulated.shape
+    (20, 144)
+    """
 
     observation: Observation
     simulated: Array
@@ -105,6 +152,10 @@ class Study:
     reading: Reading | None = None  # for a study made from files
     unobserved_outputs: tuple[str, ...] = ()  # in the runs, with nothing to compare them with
     statistics: Mapping[str, OwnStatistic] = field(default_factory=dict)  # the user's own
+    layer: Layer = field(default_factory=Layer)
+    bare: "Study | None" = None  # where it has a rule of its own, the runs that failed it are gone
+    dropped: int = 0  # runs that were made, and discarded by the rule or the model
+    run_numbers: Array | None = None  # from 0, among all that were made; None when they are the first ones
 
     @property
     def observed(self) -> Array:
@@ -125,6 +176,14 @@ class Study:
     @property
     def runs(self) -> int:
         return len(self.simulated)
+
+    @property
+    def share_kept(self) -> float:
+        return self.runs / (self.runs + self.dropped) if self.dropped else 1.0
+
+    @property
+    def numbers(self) -> Array:
+        return np.arange(self.runs) if self.run_numbers is None else self.run_numbers
 
     @property
     def seed(self) -> int:
@@ -152,8 +211,26 @@ class Study:
                 self.simulated[:, keep],
                 name=self.name,
                 colour=self.colour,
+                layer=self.layer,
             )
+        if self.bare:
+            bare = self.bare.groups()
+            parts = {group: replace(part, bare=bare[group]) for group, part in parts.items()}
         return parts
+
+    def select_runs(self, keep: Array) -> "Study":
+        """With the runs whose flag is set."""
+        with_observation = np.concatenate([[True], keep])
+        return replace(
+            self,
+            simulated=self.simulated[keep],
+            outcomes={name: values[keep] for name, values in self.outcomes.items()},
+            statistics={
+                name: own if callable(own) else np.asarray(own)[with_observation]
+                for name, own in self.statistics.items()
+            },
+            run_numbers=self.numbers[keep],
+        )
 
 
 def check_size(runs: int, sites: int) -> None:
@@ -220,12 +297,7 @@ def _without_runs(study: Study, drop: Array, reason: str) -> Study:
     if not drop.any():
         return study
     note = f"Left out {count(int(drop.sum()), 'run')} with {reason}: {listing(np.flatnonzero(drop) + 1)}."
-    return replace(
-        study,
-        observation=with_notes(study.observation, note),
-        simulated=study.simulated[~drop],
-        outcomes={name: values[~drop] for name, values in study.outcomes.items()},
-    )
+    return replace(study.select_runs(~drop), observation=with_notes(study.observation, note))
 
 
 def with_notes(observation: Observation, *notes: str) -> Observation:

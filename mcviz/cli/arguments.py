@@ -6,12 +6,14 @@ from typing import Any, NoReturn
 
 from mcviz.cli.output import Output
 from mcviz.errors import InputError
+from mcviz.layer import Layer
+from mcviz.layer.noise import KINDS
 from mcviz.models import prepare
 from mcviz.models.backends import Backend
 from mcviz.models.parameter import Parameter
 from mcviz.models.registry import find_model
 from mcviz.models.setup import Setup
-from mcviz.text import shorten
+from mcviz.text import listing, shorten
 
 _WORKERS = Parameter("workers", None, 1, 256, integer=True)
 
@@ -41,6 +43,27 @@ def add_running(parser: Parser) -> None:
         default=argparse.SUPPRESS,
         help="run a Python model on this Dask cluster",
     )
+
+
+def add_layer(parser: Parser, *, fits: bool = False) -> None:
+    group = parser.add_argument_group("for data that are noisy, rounded, or studied because they took off")
+    size = "without SIZE it is fitted" if fits else "SIZE is the sd, k, or the share reported"
+    group.add_argument(
+        "--noise", metavar="KIND[:SIZE]", help=f"add noise to the runs: {listing(KINDS, last='or')}; {size}"
+    )
+    group.add_argument("--round", metavar="STEP", help="round the runs to this step")
+    group.add_argument(
+        "--keep",
+        action="append",
+        metavar="'OUTCOME>=X'",
+        help="keep only runs that meet this rule, on total, peak, a site or the model's own outcomes",
+    )
+
+
+def layer_from(options: argparse.Namespace, saved: Layer | None = None) -> Layer:
+    """The flags change only their own parts of a `saved` layer."""
+    keep = options.keep[0] if options.keep and len(options.keep) == 1 else options.keep
+    return (saved or Layer()).changed(options.noise, options.round, keep)
 
 
 def key_values(given: Sequence[str], flag: str) -> dict[str, str]:

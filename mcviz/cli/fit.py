@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcviz.cli import arguments
+from mcviz.cli import arguments, reading, sources
 from mcviz.cli.output import Output
 from mcviz.errors import InputError
 from mcviz.experiments.nested import compare_nested, nested_pair
@@ -31,12 +31,15 @@ def register(commands: Any) -> None:
         parser.add_argument("--runs", help="behind each trial of a fit")
         parser.add_argument("--replicates", default=1000, help="simulated data sets to refit (default 1,000)")
         arguments.add_running(parser)
+        arguments.add_layer(parser, fits=True)
+        parser.add_argument("--observed", metavar="FILE")
+        reading.add_reading(parser)
 
 
 def run_fit(options: argparse.Namespace) -> Output:
     from mcviz.sentences.fitting import refit
 
-    setup = arguments.setup_from(options, options.model, options.set)
+    setup = sources.setup_from(options, options.model)
     report = fit_and_test(setup, options.free, replicates=options.replicates, runs=_runs(options))
     rows = [(p.parameter.name, p.value, *p.interval) for p in report.parameters]
     fields = {
@@ -62,7 +65,7 @@ def run_fit(options: argparse.Namespace) -> Output:
 def run_compare(options: argparse.Namespace) -> Output:
     from mcviz.sentences import fitting
 
-    first, second = (arguments.setup_from(options, name) for name in options.models)
+    first, second = (sources.setup_from(options, name) for name in options.models)
     if first.model.name == second.model.name:
         raise InputError("Name two different models, such as `mcviz compare homogeneous river`.")
     if {model.name for model in nested_pair(first.model) or ()} == {first.model.name, second.model.name}:

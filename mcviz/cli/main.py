@@ -1,13 +1,17 @@
 """Parse the command line, run the command, and turn bad input into one line and exit status 2."""
 
 import contextlib
+import io
 import sys
 from collections.abc import Sequence
 
 from mcviz.cli import check, dashboard, data, distribution, fit, pairs, runs
 from mcviz.cli.arguments import Parser
+from mcviz.cli.terminal import TerminalProgress
 from mcviz.errors import InputError
 from mcviz.version import __version__
+
+INTERRUPTED = 130
 
 
 def build_parser() -> Parser:
@@ -26,22 +30,28 @@ def build_parser() -> Parser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a cp1252 console has no χ
     try:
         options = build_parser().parse_args(arguments)
         if options.command is None:
             dashboard.launch(options)
             return 0
-        with contextlib.redirect_stdout(sys.stderr):  # a user's model may print
+        options.progress = TerminalProgress()
+        with (
+            contextlib.redirect_stdout(sys.stderr),
+            contextlib.closing(options.progress),
+        ):  # a model may print
             output = options.run(options)
         text = output.as_json() if getattr(options, "json", False) else output.as_text()
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "replace").decode(encoding), flush=True)
-        return output.status
+        print(text, flush=True)
+        return INTERRUPTED if options.progress.stopped else output.status
     except InputError as error:
         print(f"mcviz: {' '.join(str(error).split())}", file=sys.stderr)
         return 2
     except BrokenPipeError:
         sys.stderr.close()
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     return 0

@@ -1,16 +1,23 @@
 """Where a command's study comes from: a model, files or a saved study."""
 
 import argparse
+import time
+from contextlib import closing
+from dataclasses import replace
 
 from mcviz.assessment import MIN_RUNS
 from mcviz.cli import arguments, reading
 from mcviz.cli.arguments import Parser
 from mcviz.cli.writing import write
 from mcviz.errors import InputError, ModelError
+from mcviz.layer.studies import with_layer
 from mcviz.models.base import Runs
 from mcviz.models.parameter import RUNS
+from mcviz.models.setup import Setup
 from mcviz.report.study_file import SavedStudy, open_study, to_bytes
-from mcviz.study import Study, check_size
+from mcviz.study import Study, check_size, with_notes
+
+_CTRL_C = "Ctrl-C stops early and judges the runs that finished."
 
 
 def add_source(parser: Parser) -> None:
@@ -25,37 +32,68 @@ def add_source(parser: Parser) -> None:
     arguments.add_running(parser)
     reading.add_study_files(parser)
     parser.add_argument("--study", metavar="FILE", help="a saved study")
+    arguments.add_layer(parser)
 
 
 def study_from(options: argparse.Namespace) -> Study:
-    files = options.simulated or options.observed
+    check_source(options)
+    if options.model:
+        return _simulate(options)
+    study = stored_study(options)
+    return with_layer(study, arguments.layer_from(options, study.layer))
+
+
+def check_source(options: argparse.Namespace) -> None:
+    files = options.simulated or (options.observed and not options.model)
     if sum(map(bool, (options.model, files, options.study))) != 1:
         raise InputError("Give one of: --model NAME; --observed FILE with --simulated FILE; or --study FILE.")
     if not options.model and (options.set or options.runs):
         raise InputError("--set and --runs go with --model. For files, choose a setting with --where.")
     if not files and (options.where or options.sites or options.outlines):
         raise InputError("--where, --sites and --outlines go with --simulated FILE.")
-    if options.study:
-        return open_study(options.study)
-    if options.model:
-        return _simulate(options)
-    if not options.simulated:
-        raise InputError("--observed needs --simulated FILE, the model's runs.")
-    return reading.study_from_files(options)
+    if files and not options.simulated:
+        raise InputError("--observed needs --simulated FILE, the model's runs, or --model NAME.")
+
+
+def stored_study(options: argparse.Namespace) -> Study:
+    return open_study(options.study) if options.study else reading.study_from_files(options)
+
+
+def setup_from(options: argparse.Namespace, name: str) -> Setup:
+    """The model, with the observation and the layer that the flags give it."""
+    layer = arguments.layer_from(options)
+    setup = arguments.setup_from(options, name, getattr(options, "set", ()))
+    if options.observed:
+        setup = setup.with_observed(options.observed, reading.read_options(options))
+    return setup.with_layer(layer)
 
 
 def _simulate(options: argparse.Namespace) -> Study:
-    """If the model fails part-way, the runs before the failure still go to --save."""
-    setup = arguments.setup_from(options, options.model, options.set)
-    runs, parts = setup.model.default_runs if options.runs is None else RUNS.whole(options.runs), []
+    """The runs before a failure still go to --save, and those before Ctrl-C are judged."""
+    setup, progress = setup_from(options, options.model), options.progress
+    runs = setup.model.default_runs if options.runs is None else RUNS.whole(options.runs)
     check_size(runs, len(setup.observation.values))
+    parts: list[Runs] = []
+    done, began = 0, time.perf_counter()
+    progress.stage(f"{runs:,} runs", 0, 1)
     try:
-        for part in setup.stream(runs):
-            parts.append(part)
-    except ModelError as error:
-        if (done := sum(map(len, parts))) < MIN_RUNS:
+        with closing(setup.stream(runs)) as arriving:
+            for part in arriving:
+                parts.append(part)
+                done += len(part)
+                progress.report(done / runs)
+                progress.forecast(f"{runs:,} runs", time.perf_counter() - began, _CTRL_C)
+    except KeyboardInterrupt:
+        if done < MIN_RUNS:
             raise
-        if not options.save:
+        progress.stop()
+        study = setup.study(Runs.join(parts).first(runs))
+        note = f"Stopped by Ctrl-C after {study.runs:,} of {runs:,} runs, which are judged here."
+        return replace(study, observation=with_notes(study.observation, note))
+    except ModelError as error:
+        if done < MIN_RUNS:
+            raise
+        if not getattr(options, "save", None):
             raise ModelError(f"{error} Add --save FILE to keep the {done:,} runs before it.") from error
         write(options.save, to_bytes(SavedStudy(setup.study(Runs.join(parts)))))
         raise ModelError(f"{error} The {done:,} runs before it are in {options.save}.") from error

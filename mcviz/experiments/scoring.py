@@ -64,7 +64,9 @@ def _cut(study: Study, labels: list[str]) -> Study:
     at = pd.Index(study.labels).get_indexer(labels)
     sites = study.sites.iloc[at].reset_index(drop=True)
     observation = replace(study.observation, values=study.observed[at], sites=sites)
-    return replace(study, observation=observation, simulated=study.simulated[:, at], covariance=None)
+    return replace(
+        study, observation=observation, simulated=study.simulated[:, at], covariance=None, bare=None
+    )
 
 
 def _scores(study: Study, mean_crps: float) -> dict[str, float]:

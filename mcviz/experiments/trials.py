@@ -34,9 +34,9 @@ def each_setting(
     yield reduce(first, first.draw(runs, stream=stream, progress=progress))
     seconds, rest = time.perf_counter() - began, settings[1:]
     # Only threads can see the stop signal; other workers finish their setting.
-    inner = progress if setup.model.releases_gil else None
+    inner = progress if setup.on_threads else None
     work = partial(_one_setting, replace(setup, backend=Backend(workers=1)), runs, reduce, stream, inner)
-    results = setup.backend.map(work, rest, seconds=seconds * len(rest), threads=setup.model.releases_gil)
+    results = setup.backend.map(work, rest, seconds=seconds * len(rest), threads=setup.on_threads)
     with closing(results):
         for done, result in enumerate(results, 2):
             yield result

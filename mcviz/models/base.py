@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
@@ -36,20 +36,50 @@ class Runs:
 
     values: Array
     outcomes: Mapping[str, Array] = field(default_factory=dict)
+    # A model leaves the rest to `Setup`.
+    numbers: Array | None = None  # from 0, among all the runs that were made
+    tried: int = 0  # how many were made up to the end of these, discarded ones included
+    bare: Array | None = None  # the values before noise and rounding, if there is any
 
     def __len__(self) -> int:
         return len(self.values)
 
+    @staticmethod
+    def none(sites: int) -> "Runs":
+        """What `run_block` returns to discard its run."""
+        return Runs(np.empty((0, sites)))
+
+    def select(self, rows: Array | slice) -> "Runs":
+        return Runs(
+            self.values[rows],
+            {name: values[rows] for name, values in self.outcomes.items()},
+            None if self.numbers is None else self.numbers[rows],
+            self.tried,
+            None if self.bare is None else self.bare[rows],
+        )
+
     def first(self, runs: int) -> "Runs":
-        return Runs(self.values[:runs], {name: values[:runs] for name, values in self.outcomes.items()})
+        """As if no more had been made, so that the share kept does not depend on the batches."""
+        first = self.select(slice(runs))
+        if first.numbers is None or not 0 < runs <= len(self):
+            return first
+        return replace(first, tried=int(first.numbers[-1]) + 1)
 
     @staticmethod
     def join(parts: Sequence["Runs"]) -> "Runs":
+        tried, parts = parts[-1].tried, [part for part in parts if len(part)] or parts[:1]
         if len(parts) == 1:
-            return parts[0]
+            return replace(parts[0], tried=tried)
+
+        def joined(arrays: list[Any]) -> Any:
+            return None if arrays[0] is None else np.concatenate(arrays)
+
         return Runs(
-            np.concatenate([part.values for part in parts]),
-            {name: np.concatenate([part.outcomes[name] for part in parts]) for name in parts[0].outcomes},
+            joined([part.values for part in parts]),
+            {name: joined([part.outcomes[name] for part in parts]) for name in parts[0].outcomes},
+            joined([part.numbers for part in parts]),
+            tried,
+            joined([part.bare for part in parts]),
         )
 
 
@@ -81,6 +111,9 @@ class Baseline:
     curves: Mapping[str, Array]  # compartment to days
     size: Array  # final size of each run
     baseline_size: float
+    peaks: tuple[str, ...] = ()  # the curves whose peaks are compared; the first two also by their order
+    size_label: str = "Final size"
+    resolution: float = 0  # the runs' smallest step, such as one person, which equations do not have
 
 
 class Model(ABC):
@@ -102,6 +135,7 @@ class Model(ABC):
     default_runs: int = 5000
     fit_runs: int = 200  # runs behind each trial point of a fit
     releases_gil: bool = False  # threads will do, in place of processes
+    runs_outside: bool = False  # each run is another program, so threads will do, and so will a cluster
 
     @abstractmethod
     def observe(self, values: Values, truth: Truth | None) -> Observation:
@@ -109,7 +143,7 @@ class Model(ABC):
 
     @abstractmethod
     def run_block(self, values: Values, observation: Observation, rng: np.random.Generator) -> Runs:
-        """`block_size` runs over the observation's sites."""
+        """`block_size` runs over the observation's sites, less any that the model discards."""
 
     def statistics(self) -> Mapping[str, OwnStatistic]:
         """Statistics of the model's own, for the overall test."""

@@ -15,6 +15,31 @@ from mcviz.text import listing, number, shorten
 
 @dataclass(frozen=True)
 class Parameter:
+    """One of a model's parameters, as a model file may list it in PARAMETERS.
+
+    Parameters
+    ----------
+    name : str
+        The keyword that `simulate` takes.
+    default : number or str
+    low, high : float
+        The range that sliders, sweeps and fits cover.
+    label, unit, help : str, optional
+        What the sidebar shows.
+    log : bool, default False
+        Move it by factors. `low` must then be above 0, or `floor` say where the scale starts.
+    integer : bool, default False
+    fit : bool, default True
+        Fit it unless the user says otherwise.
+    choices : mapping, optional
+        Value to label, in place of a range.
+
+    Examples
+    --------
+    >>> Parameter("rate", 0.4, 0.05, 2, unit="per week", log=True).check("0.5")
+    0.5
+    """
+
     name: str
     default: Value
     low: float = 0

@@ -6,15 +6,26 @@ from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from mcviz.errors import ModelError
+import numpy as np
+
+from mcviz.arrays import Array
+from mcviz.errors import ModelError, TooFewKeptError
+from mcviz.layer import Layer
+from mcviz.layer.studies import over
 from mcviz.models.backends import Backend
 from mcviz.models.base import Model, Runs, Stream, block_rng
+from mcviz.models.parameter import RUNS
 from mcviz.progress import Progress
+from mcviz.readers.options import ReadOptions
+from mcviz.readers.source import Source
 from mcviz.study import Observation, Origin, Study, Truth, Values, build_study, check_size, with_notes
 
 _TASK_SECONDS = 0.1  # short enough that Stop answers at once
+_LEAST_SHARE = 0.001  # of runs kept, below which it is not worth going on
+_MOST_A_ROUND = 20_000  # runs planned at once, while the share kept is still a guess
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +37,9 @@ class Setup:
     truth: Truth | None = None
     backend: Backend = field(default_factory=Backend)
     fitted: bool = False  # the values came from a fit to this observation
+    layer: Layer = field(default_factory=Layer)
+    observed: str | None = None  # see `Origin`
+    patience: float | None = None  # make at most this many runs for each one wanted, and accept fewer
 
     def at(self, changes: Mapping[str, Any]) -> "Setup":
         """The same observation and random numbers, at other parameter values."""
@@ -35,25 +49,75 @@ class Setup:
         """Like `at`, for changes that may alter the sites themselves, such as another population."""
         moved = self.at(changes)
         if any(self.model.parameter(name).choices for name in changes):
-            return replace(moved, observation=self.model.observe(moved.values, None), truth=None)
+            observation = self.model.observe(moved.values, None)
+            return replace(moved, observation=observation, truth=None, observed=None)
         return moved
 
     def for_model(self, other: Model, given: Mapping[str, Any] | None = None) -> "Setup":
         """Another model of the family, against the same observation."""
         return replace(self, model=other, values=other.resolve(given or {}), fitted=False)
 
+    def with_layer(self, layer: Layer) -> "Setup":
+        """The same bare runs, with this noise, rounding and rule in place of any others."""
+        if layer.keep:
+            seen = self.observation.select(self._seen)
+            layer.keep.check_observation(seen.values, list(seen.sites["label"]), seen.outcomes)
+        return replace(self, layer=layer)
+
+    def with_observed(self, source: Any, options: ReadOptions | None = None) -> "Setup":
+        """Against the user's own observation: a path, an uploaded file or values in memory."""
+        from mcviz.readers import read_observed
+
+        values, sites, notes = read_observed(source, self.observation.sites, options=options)
+        path = str(source) if isinstance(source, str | Path) else ""
+        name = Path(path).name or (source.name if isinstance(source, Source) else "")
+        observation = replace(
+            self.observation,
+            values=values,
+            sites=sites,
+            source="file",
+            description=f"Observations from {name}" if name else "Your data",
+            notes=tuple(notes),
+            outcomes={},
+            drawn_from=None,
+        )
+        changed = replace(self, observation=observation, observed=path, truth=None, fitted=False)
+        return changed.with_layer(self.layer)
+
+    @property
+    def on_threads(self) -> bool:
+        return self.model.releases_gil or (self.model.runs_outside and not self.backend.scheduler)
+
     @property
     def origin(self) -> Origin:
         fitted = self.fitted or (self.observation.source == "real" and self.model.was_fitted(self.values))
-        return Origin(self.model.name, self.values, self.seed, self.truth, fitted)
+        return Origin(self.model.name, self.values, self.seed, self.truth, fitted, self.layer, self.observed)
 
-    def stream(self, runs: int, *, done: int = 0, stream: int = Stream.RUNS) -> Generator[Runs, None, None]:
-        """Whole blocks in order, from run `done` until there are at least `runs`.
+    def stream(
+        self, runs: int, *, done: int = 0, tried: int | None = None, stream: int = Stream.RUNS
+    ) -> Generator[Runs, None, None]:
+        """Whole blocks in order, less what is discarded, from run `done` until there are at least `runs`.
 
         Block b is seeded from (seed, stream, b), so a run is the same however it comes to be computed.
+        To resume, pass the last part's `tried` too. A part may be empty.
         """
-        size = self.model.block_size
-        blocks = range(done // size, math.ceil(runs / size))
+        tried = done if tried is None else tried
+        size, began = self.model.block_size, time.perf_counter()
+        most = math.inf if self.patience is None else self.patience * runs
+        while done < runs and tried < most:
+            needed = (runs - done) * (tried + 1) / (done + 1)  # at the share kept so far
+            until = min(tried + needed, tried + max(runs, _MOST_A_ROUND), most)
+            with closing(self._blocks(range(tried // size, math.ceil(until / size)), stream)) as arriving:
+                for made in arriving:
+                    part = self._observe(made, stream)
+                    done, tried = done + len(part), part.tried
+                    yield part
+                    if done >= runs:
+                        return
+                    if self.patience is None:
+                        self._check_share(done, tried, time.perf_counter() - began)
+
+    def _blocks(self, blocks: range, stream: int) -> Generator[Runs, None, None]:
         work = partial(_run_blocks, self.model, self.values, self.observation, self.seed, stream)
         began = time.perf_counter()
         yield from _deliver(work(blocks[:1]))
@@ -63,9 +127,7 @@ class Setup:
         step = max(1, min(int(_TASK_SECONDS / block_seconds), math.ceil(len(rest) / self.backend.width)))
         tasks = [rest[start : start + step] for start in range(0, len(rest), step)]
         seconds = block_seconds * len(rest)
-        with closing(
-            self.backend.map(work, tasks, seconds=seconds, threads=self.model.releases_gil)
-        ) as parts:
+        with closing(self.backend.map(work, tasks, seconds=seconds, threads=self.on_threads)) as parts:
             for part in parts:
                 yield from _deliver(part)
 
@@ -80,27 +142,76 @@ class Setup:
         """Exactly `runs` runs. `progress` can stop it; `watch` is told how many are done."""
         check_size(runs, len(self.observation.values))
         parts: list[Runs] = []
+        done = 0
         with closing(self.stream(runs, stream=stream)) as arriving:
             for part in arriving:
                 parts.append(part)
+                done += len(part)
                 if progress:
                     progress.report()
                 if watch:
-                    watch(min(runs, sum(map(len, parts))))
+                    watch(min(runs, done))
         return Runs.join(parts).first(runs)
 
+    def simulate(self, runs: int | None = None) -> Study:
+        return self.study(self.draw(self.model.default_runs if runs is None else RUNS.whole(runs)))
+
     def study(self, runs: Runs) -> Study:
-        return build_study(
-            with_notes(self.observation, *self.model.caveats(self.values, runs)),
-            runs.values,
+        true = runs if runs.bare is None else replace(runs, values=runs.bare)
+        chosen_by, dropped = Layer(keep=self.layer.keep), max(0, runs.tried - len(runs))
+        bare = build_study(
+            with_notes(self.observation, *self.model.caveats(self.values, true)),
+            true.values,
             name=self.model.title,
             colour=self.model.colour,
             outcomes=runs.outcomes,
-            covariance=self.model.covariance(self.values),
-            origin=self.origin,
+            covariance=None if dropped else chosen_by.covariance(self.model.covariance(self.values)),
+            origin=replace(self.origin, layer=chosen_by),
             statistics=self.model.statistics(),
             unobserved_outputs=self.model.unobserved_outputs(self.observation),
+            layer=chosen_by,
+            dropped=dropped,
+            run_numbers=runs.numbers if dropped else None,
         )
+        if runs.bare is None:
+            return bare
+        reported = runs.values
+        if bare.simulated.shape != reported.shape:  # some had gaps
+            rows = np.isin(runs.numbers if dropped else np.arange(len(runs)), bare.numbers)  # type: ignore[arg-type]
+            reported = reported[np.ix_(rows, self.observation.sites["label"].isin(bare.labels))]
+        return over(bare, self.layer, reported)
+
+    @property
+    def _seen(self) -> Array:
+        return np.isfinite(self.observation.values)
+
+    def _observe(self, runs: Runs, stream: int) -> Runs:
+        """The layer acts on the observed sites only, as it does on a finished study."""
+        layer = self.layer
+        if not (layer and len(runs)):
+            return runs
+        seen = self._seen
+        values = runs.values if seen.all() else runs.values[:, seen]
+        if layer.alters_values:
+            assert runs.numbers is not None
+            values = layer.report(values, runs.numbers, self.seed, stream)
+            whole = runs.values.astype(values.dtype)
+            whole[:, seen] = values
+            runs = replace(runs, values=whole, bare=runs.values)
+        if layer.keep:
+            labels = self.observation.sites["label"].to_numpy()[seen]
+            runs = runs.select(layer.keep.passes(values, labels, runs.outcomes))
+        return runs
+
+    def _check_share(self, kept: int, tried: int, seconds: float) -> None:
+        surely_rare = kept + 3 * math.sqrt(kept) + 5 < _LEAST_SHARE * tried
+        if surely_rare or (not kept and tried >= 300 and seconds > 60):
+            keep = self.layer.keep
+            what = f"had {keep.in_words}, as the data do" if keep else "got past the model's own discarding"
+            raise TooFewKeptError(
+                f"Stopped: {kept or 'none'} of {tried:,} runs {what}. That is itself evidence against the "
+                "model at these values. Loosen the rule, or change the parameters."
+            )
 
 
 def _run_blocks(
@@ -114,7 +225,11 @@ def _run_blocks(
         except ModelError as error:
             failure = f"The model failed in run {block * model.block_size + 1:,}: {error}"
             break
-    return (Runs.join(parts) if parts else None), failure
+    if not parts:
+        return None, failure
+    size, lengths = model.block_size, np.array([len(part) for part in parts])
+    numbers = blocks.start * size + np.flatnonzero(np.arange(size) < lengths[:, None])
+    return replace(Runs.join(parts), numbers=numbers, tried=(blocks.start + len(parts)) * size), failure
 
 
 def _deliver(result: tuple[Runs | None, str | None]) -> Generator[Runs, None, None]:

@@ -7,10 +7,11 @@ from mcviz.report.study_file import SUFFIX
 from mcviz.study import Origin, Study
 
 SAVED_NAME = f"study{SUFFIX}"
+_UPLOADED_NAME = "observed.csv"  # stands for an observation that has no path
 
 
 def command(study: Study) -> str | None:
-    if study.origin is None:
+    if study.origin is None or study.origin.observed == "":
         return f"mcviz check --study {SAVED_NAME}"
     return command_for(study.origin, "check", "--runs", str(study.runs))
 
@@ -20,22 +21,48 @@ def command_for(origin: Origin, verb: str, *more: str) -> str | None:
     if origin.truth is not None:
         return None
     values = [word for name, value in _set(origin).items() for word in ("--set", f"{name}={value}")]
-    return shlex.join(["mcviz", verb, "--model", origin.model, *values, "--seed", str(origin.seed), *more])
+    words = ["--model", origin.model, *values, *observation_flags(origin), "--seed", str(origin.seed)]
+    return shlex.join(["mcviz", verb, *words, *more])
+
+
+def observation_flags(origin: Origin) -> list[str]:
+    return [word for name, text in _observation(origin).items() for word in (f"--{name}", text)]
 
 
 def python_result(study: Study, *lines: str, group: str | None = None) -> str:
     """Code that makes `study` and `result`, followed by `lines`."""
-    if study.origin is None:
+    origin = study.origin
+    if origin is None or origin.observed == "":
         made = f'mcviz.open_study("{SAVED_NAME}")' + (f".groups()[{group!r}]" if group else "")
         made += "  # save it on the Review page"
+    elif _names_clash(origin):
+        made = f"{_prepared(origin)}.simulate({study.runs})"
     else:
-        made = f"mcviz.simulate({_arguments(study.origin, runs=study.runs)})"
+        made = f"mcviz.simulate({_arguments(origin, runs=study.runs, **_observation(origin))})"
     return _script(f"study = {made}", "result = mcviz.assess(study)", *lines)
 
 
 def python_setup(origin: Origin, *lines: str) -> str:
     """Code that makes `setup`, followed by `lines`."""
-    return _script(f"setup = mcviz.prepare({_arguments(origin)})", *lines)
+    return _script(f"setup = {_prepared(origin)}", *lines)
+
+
+def _prepared(origin: Origin) -> str:
+    if not _names_clash(origin):
+        return f"mcviz.prepare({_arguments(origin, **_observation(origin))})"
+    parts = _observation(origin)
+    observed = f".with_observed({parts.pop('observed')!r})" if "observed" in parts else ""
+    return f"mcviz.prepare({_arguments(origin)}){observed}.with_layer(mcviz.layer.Layer.parse(**{parts!r}))"
+
+
+def _observation(origin: Origin) -> dict[str, str]:
+    observed = {} if origin.observed is None else {"observed": origin.observed or _UPLOADED_NAME}
+    return observed | origin.layer.as_text()
+
+
+def _names_clash(origin: Origin) -> bool:
+    """Whether one of the model's own parameters takes a keyword that is needed."""
+    return bool(origin.values.keys() & _observation(origin).keys())
 
 
 def _script(*lines: str) -> str:

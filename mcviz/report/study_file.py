@@ -2,11 +2,14 @@
 
 import io
 import json
+import os
 import re
+import secrets
+import shutil
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +18,18 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.layer import Layer
 from mcviz.readers.binary import load_array
-from mcviz.readers.source import Source
+from mcviz.readers.source import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Source
+from mcviz.reading import Reading
 from mcviz.study import Geography, Observation, Origin, Study, Terms, Truth, build_study
+from mcviz.text import shorten
 from mcviz.version import __version__
 
-FORMAT, FORMAT_VERSION = "mcviz-study", 1
+FORMAT, FORMAT_VERSION = "mcviz-study", 2
 SUFFIX = ".mcviz"
 _MANIFEST = "study.json"
+_BARE = "bare-"  # begins the names of the bare runs' arrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,25 +42,105 @@ class SavedStudy:
     view: Mapping[str, str] = field(default_factory=dict)  # the pages' own controls
 
 
-def save_study(study: Study, path: str | Path, notes: Mapping[str, str] | None = None) -> None:
-    Path(path).write_bytes(to_bytes(SavedStudy(study, notes or {})))
+def save_study(study: Any, path: str | Path, notes: Mapping[str, str] | None = None) -> None:
+    """Write a study to one file, which `open_study`, `mcviz check --study` and the dashboard all open.
+
+    A file that is already there is replaced only once the new one is whole.
+
+    Parameters
+    ----------
+    study : Study or Assessment
+        Of statistics that are functions, the file keeps the values.
+    path : str or Path
+        By custom it ends in .mcviz.
+    notes : mapping, optional
+        A reviewer's notes by checklist step, for the Review page.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, mcviz
+    >>> path = pathlib.Path(tempfile.mkdtemp()) / "field.mcviz"
+    >>> mcviz.save_study(mcviz.simulate("mvn", 20), path)
+    >>> path.exists()
+    True
+    """
+    study = getattr(study, "study", study)
+    if not isinstance(study, Study):
+        raise InputError(f"save_study takes a study or an assessment first; got {type(study).__name__}.")
+    write_whole(Path(path), to_bytes(SavedStudy(study, notes or {})))
 
 
 def open_study(path: str | Path) -> Study:
-    return from_source(Source.from_path(path)).study
+    """Read a study that this or any earlier version saved. Nothing in the file is run.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, mcviz
+    >>> path = pathlib.Path(tempfile.mkdtemp()) / "field.mcviz"
+    >>> mcviz.save_study(mcviz.simulate("mvn", 20), path)
+    >>> mcviz.open_study(path).runs
+    20
+    """
+    return from_source(source_at(path)).study
+
+
+def source_at(path: str | Path) -> Source:
+    """A study may be larger than the files it was read from are allowed to be."""
+    path = Path(path)
+    large = os.path.isfile(path) and path.stat().st_size > MAX_FILE_BYTES
+    return Source(shorten(path.name), path) if large else Source.from_path(path)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write all of `content` or nothing. A link is followed, and a pipe or device is simply written to."""
+    if path.exists() and not path.is_file():
+        path.write_bytes(content)
+        return
+    path = path.resolve()
+    draft = path.with_name(f".mcviz-{secrets.token_hex(4)}.part")
+    try:
+        with draft.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    except OSError as error:
+        error.filename = str(path)
+        raise
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def to_bytes(saved: SavedStudy) -> bytes:
     study, observation = saved.study, saved.study.observation
-    manifest = {
+    about_runs, arrays = _describe_runs(study)
+    about_bare, bare_arrays = _describe_runs(study.bare) if study.bare else (None, {})
+    arrays |= {"observed": study.observed} | {_BARE + name: array for name, array in bare_arrays.items()}
+    terms = asdict(study.terms)
+    manifest: dict[str, Any] = {
         "format": FORMAT,
-        "version": FORMAT_VERSION,
+        # Version 1's reader passes over keys that it does not know, which is safe unless the runs need them.
+        "version": FORMAT_VERSION if study.layer or study.dropped or study.statistics else 1,
         "written_by": f"mcviz {__version__}",
         "name": study.name,
         "colour": study.colour,
         "joint_within_groups": study.joint_within_groups,
         "origin": asdict(study.origin) if study.origin else None,
-        "outcomes": list(study.outcomes),
+        **about_runs,
+        "bare": about_bare,
+        "reading": asdict(study.reading) if study.reading else None,
+        "unobserved_outputs": study.unobserved_outputs,
+        "units": {name: terms.pop(name) for name in ("unit", "outcome_unit")},
         "sites": {
             name: {
                 "numeric": pd.api.types.is_numeric_dtype(column),
@@ -64,32 +151,78 @@ def to_bytes(saved: SavedStudy) -> bytes:
         "observation": {
             "source": observation.source,
             "description": observation.description,
-            "terms": asdict(observation.terms),
-            "notes": observation.notes,
+            "terms": terms,
             "credits": observation.credits,
-            "outcomes": observation.outcomes,
+            **about_runs["observation"],
         },
         "geography": asdict(observation.geography()) if observation.geography else None,
         "review": {"notes": saved.notes, "findings": saved.findings, "view": saved.view},
     }
-    arrays = {"observed": study.observed, "simulated": study.simulated, "covariance": study.covariance}
-    arrays |= {f"outcome-{index}": values for index, values in enumerate(study.outcomes.values())}
+    if manifest["origin"]:
+        del manifest["origin"]["layer"]  # it is the study's
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=1, default=str))
         for name, array in arrays.items():
             if array is not None:
+                floats = array if array.dtype.kind == "f" else array.astype(float)
                 with archive.open(f"{name}.npy", "w") as stream:
-                    np.lib.format.write_array(stream, array, allow_pickle=False)
+                    np.lib.format.write_array(stream, floats, allow_pickle=False)
+        _check_members("This study", archive)
     return buffer.getvalue()
 
 
+def _describe_runs(study: Study) -> tuple[dict[str, Any], dict[str, Array | None]]:
+    """All that a layer can change, as entries of the manifest and as arrays."""
+    statistics, problems = {}, ()
+    if study.statistics:
+        from mcviz.checks.own_statistics import own_values
+
+        statistics, problems = own_values(study)
+    about = {
+        "outcomes": list(study.outcomes),
+        "statistics": list(statistics),
+        "layer": study.layer.as_text(),
+        "dropped": study.dropped,
+        "observation": {
+            "notes": [*study.observation.notes, *problems],
+            "outcomes": dict(study.observation.outcomes),
+        },
+    }
+    arrays = {"simulated": study.simulated, "covariance": study.covariance, "run-numbers": study.run_numbers}
+    arrays |= {f"outcome-{index}": values for index, values in enumerate(study.outcomes.values())}
+    arrays |= {f"statistic-{index}": values for index, values in enumerate(statistics.values())}
+    return about, arrays
+
+
+def _check_members(name: str, archive: zipfile.ZipFile) -> None:
+    """The one limit for saving and for opening, so that whatever saves opens again."""
+    sizes = [member.file_size for member in archive.infolist()]
+    if max(sizes, default=0) > MAX_UNPACKED_BYTES or sum(sizes) > 2 * MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB. "
+            "Keep fewer runs or sites."
+        )
+
+
+class _StudySource(Source):
+    """Under a study's limits, in place of those for the tables that people bring."""
+
+    def check_shape(self, rows: int, columns: int) -> None:
+        """The size in bytes is limit enough, until `build_study` counts the values."""
+
+    def check_unpacked(self, size: int) -> None:
+        super().check_unpacked(size // 2)  # it may hold its runs twice: bare, and as reported
+
+
 def from_source(source: Source) -> SavedStudy:
+    source = _StudySource(source.name, source.content)
     not_a_study = InputError(f"{source.name} is not an mcviz study file. Save one from the Review page.")
-    if source.read(2) != b"PK":
-        raise not_a_study
     try:
+        if source.read(2) != b"PK":
+            raise not_a_study
         with source.archive() as archive:
+            _check_members(source.name, archive)
             manifest = json.loads(archive.read(_MANIFEST)) if _MANIFEST in archive.namelist() else {}
             if manifest.get("format") != FORMAT:
                 raise not_a_study
@@ -104,7 +237,7 @@ def from_source(source: Source) -> SavedStudy:
                     with archive.open(name) as stream:
                         arrays[name.removesuffix(".npy")] = load_array(stream, source)
                         stream.read()  # the checksum is tested only at the end of a member
-        return _version_1(manifest, arrays)
+        return _saved_study(manifest, arrays)
     except InputError:
         raise
     except (
@@ -117,12 +250,31 @@ def from_source(source: Source) -> SavedStudy:
         TypeError,
         ValueError,
         AttributeError,
+        OverflowError,
     ) as error:
         raise source.damaged("study file") from error
 
 
-def _version_1(manifest: dict[str, Any], arrays: Mapping[str, Array]) -> SavedStudy:
-    about, review = manifest["observation"], manifest["review"]
+def _saved_study(manifest: dict[str, Any], arrays: Mapping[str, Array]) -> SavedStudy:
+    """Version 2 only adds to version 1, so what a file lacks takes its default."""
+    study, review = _study(manifest, manifest, arrays), manifest["review"]
+    if manifest.get("bare"):
+        own = {name.removeprefix(_BARE): array for name, array in arrays.items() if name.startswith(_BARE)}
+        study = replace(
+            study, bare=_study(manifest, manifest["bare"], own | {"observed": arrays["observed"]})
+        )
+    elif study.layer.alters_values:
+        raise ValueError("the bare runs are missing")
+    findings = {
+        step: {key: str(found[key]) for key in ("title", "headline", "detail", "tone")}
+        for step, found in review["findings"].items()
+    }
+    return SavedStudy(study, _texts(review["notes"]), findings, _texts(review["view"]))
+
+
+def _study(manifest: dict[str, Any], runs: dict[str, Any], arrays: Mapping[str, Array]) -> Study:
+    """`runs` and `arrays` are what `_describe_runs` gave."""
+    about = manifest["observation"] | runs["observation"]
     sites = pd.DataFrame(
         {
             name: np.array(c["values"], float) if c["numeric"] else [str(v) for v in c["values"]]
@@ -130,11 +282,16 @@ def _version_1(manifest: dict[str, Any], arrays: Mapping[str, Array]) -> SavedSt
         }
     )
     observed, simulated, covariance = arrays["observed"], arrays["simulated"], arrays.get("covariance")
-    outcomes = {str(name): arrays[f"outcome-{index}"] for index, name in enumerate(manifest["outcomes"])}
+    outcomes = {str(name): arrays[f"outcome-{index}"] for index, name in enumerate(runs["outcomes"])}
+    statistics = {str(name): arrays[f"statistic-{at}"] for at, name in enumerate(runs.get("statistics", ()))}
+    numbers, layer = arrays.get("run-numbers"), Layer.parse(**runs.get("layer", {}))
     sound = (
         all(array.dtype.kind == "f" for array in arrays.values())
         and observed.shape == simulated.shape[1:] == sites["label"].shape
         and all(values.shape == simulated.shape[:1] for values in outcomes.values())
+        and all(values.shape == (len(simulated) + 1,) for values in statistics.values())
+        and (numbers is None or (numbers.shape == simulated.shape[:1] and all(abs(numbers) < 2**53)))
+        and not (layer.noise and layer.noise.free)
         and (covariance is None or covariance.shape == observed.shape * 2)
         and all(manifest["sites"][name]["numeric"] for name in {"x", "y", "lon", "lat", "time"} & set(sites))
         and about["source"] in ("real", "simulated", "file")
@@ -148,30 +305,40 @@ def _version_1(manifest: dict[str, Any], arrays: Mapping[str, Array]) -> SavedSt
         sites,
         about["source"],
         str(about["description"]),
-        Terms(**_texts(about["terms"])),
+        Terms(**_texts(about["terms"] | manifest.get("units", {}))),
         tuple(map(str, about["notes"])),
         tuple(map(str, about["credits"])),
         {name: float(value) for name, value in about["outcomes"].items()},
         None if geography is None else lambda: geography,
     )
-    study = build_study(
+    return build_study(
         observation,
         simulated,
         name=str(manifest["name"]),
         colour=manifest["colour"],
         outcomes=outcomes,
         covariance=covariance,
-        origin=_origin(manifest["origin"]),
+        origin=_origin(manifest["origin"], layer),
         joint_within_groups=bool(manifest["joint_within_groups"]),
+        reading=_reading(manifest.get("reading")),
+        unobserved_outputs=tuple(map(str, manifest.get("unobserved_outputs", ()))),
+        statistics=statistics,
+        layer=layer,
+        dropped=abs(int(runs.get("dropped", 0))),
+        run_numbers=None if numbers is None else np.abs(numbers).astype(int),
     )
-    findings = {
-        step: {key: str(found[key]) for key in ("title", "headline", "detail", "tone")}
-        for step, found in review["findings"].items()
+
+
+def _reading(saved: dict[str, Any] | None) -> Reading | None:
+    if saved is None:
+        return None
+    parts: dict[str, Any] = {
+        name: tuple(map(str, part)) if isinstance(part, list) else str(part) for name, part in saved.items()
     }
-    return SavedStudy(study, _texts(review["notes"]), findings, _texts(review["view"]))
+    return Reading(**parts)
 
 
-def _origin(saved: dict[str, Any] | None) -> Origin | None:
+def _origin(saved: dict[str, Any] | None, layer: Layer) -> Origin | None:
     if saved is None:
         return None
     truth = saved["truth"] and Truth(
@@ -183,6 +350,8 @@ def _origin(saved: dict[str, Any] | None) -> Origin | None:
         abs(int(saved["seed"])),
         truth,
         bool(saved["fitted_to_data"]),
+        layer,
+        None if saved.get("observed") is None else str(saved["observed"]),
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import mcviz
+from mcviz.layer.studies import observe
 from mcviz.readers import Source
 from mcviz.report.study_file import SavedStudy, from_source, to_bytes
 
@@ -71,7 +72,7 @@ def pickled(_):
         (lambda: VERSION_1.read_bytes()[:-100], "damaged"),
         (lambda: VERSION_1.read_bytes()[:-3000] + bytes(50) + VERSION_1.read_bytes()[-2950:], "damaged"),
         (
-            lambda: rewritten("study.json", lambda text: json.dumps({**json.loads(text), "version": 2})),
+            lambda: rewritten("study.json", lambda text: json.dumps({**json.loads(text), "version": 3})),
             "newer mcviz",
         ),
         (
@@ -83,3 +84,33 @@ def pickled(_):
 )
 def test_a_bad_file_is_explained(cli, write, content, cause):
     assert cause in cli.refusal("check", "--study", write("s.mcviz", content()))
+
+
+def reopened(study):
+    return from_source(Source("s", to_bytes(SavedStudy(study)))).study
+
+
+def test_the_noise_can_be_changed_after_reopening():
+    study = mcviz.simulate("measles", 40, noise="reporting:0.9", keep="total>=50")
+    opened = reopened(study)
+    assert (opened.layer, opened.origin, opened.dropped) == (study.layer, study.origin, study.dropped)
+    np.testing.assert_array_equal(opened.simulated, study.simulated)
+    np.testing.assert_array_equal(*(observe(s, noise="poisson").simulated for s in (study, opened)))
+    with pytest.raises(mcviz.InputError, match="holds only the runs with total at least 50"):
+        observe(opened, keep="none")
+
+
+def test_a_study_with_very_many_sites_reopens():
+    assert reopened(mcviz.assess(np.zeros(200_001), np.eye(3, 200_001)).study).simulated.shape == (3, 200_001)
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    mcviz.save_study(mcviz.assess(mcviz.simulate("mvn", 5)), file := tmp_path / "s.mcviz")
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(OSError, match="No space"):
+        mcviz.save_study(mcviz.simulate("mvn", 9), file)
+    assert mcviz.open_study(file).runs == 5 and list(tmp_path.iterdir()) == [file]
