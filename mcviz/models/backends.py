@@ -1,16 +1,22 @@
 """Where runs are computed: here, on threads, on local processes or on a Dask cluster."""
 
+import contextvars
 import os
-import sys
-import warnings
+import signal
+import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from mcviz.errors import InputError
-from mcviz.text import shorten
+from mcviz.errors import ModelError
+from mcviz.models import stopping
+from mcviz.models.cluster import connect, on_cluster
+from mcviz.models.futures import in_order
+from mcviz.models.printing import print_to_stderr
+
+__all__ = ["Backend", "connect"]
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -21,7 +27,22 @@ _WORTH_PROCESSES = 1.5  # they take about a second to start
 
 @dataclass(frozen=True)
 class Backend:
-    """`workers` of None chooses by how slow the model is; 1 keeps everything in this thread."""
+    """Where runs are computed. The runs themselves do not depend on it.
+
+    Parameters
+    ----------
+    workers : int, optional
+        How many threads or processes. By default it goes by how slow the model is; 1 keeps everything in
+        this thread.
+    scheduler : str, optional
+        The address of a Dask scheduler, such as "tcp://127.0.0.1:8786", for a model file.
+
+    Examples
+    --------
+    >>> import mcviz
+    >>> mcviz.simulate("mvn", 20, backend=mcviz.Backend(workers=1)).runs
+    20
+    """
 
     workers: int | None = None
     scheduler: str | None = None
@@ -37,7 +58,7 @@ class Backend:
     ) -> Generator[Result, None, None]:
         """Results in the order of the tasks. Closing the generator abandons those not yet done."""
         if self.scheduler and not threads:
-            return _on_cluster(work, tasks, self.scheduler)
+            return on_cluster(work, tasks, self.scheduler)
         worthwhile = self.workers or seconds > (_WORTH_THREADS if threads else _WORTH_PROCESSES)
         if self.width == 1 or not worthwhile:
             return (work(task) for task in tasks)
@@ -47,75 +68,43 @@ class Backend:
 def _on_threads(
     work: Callable[[Task], Result], tasks: Sequence[Task], width: int
 ) -> Generator[Result, None, None]:
-    pool = ThreadPoolExecutor(width)
+    pool, abandoned = ThreadPoolExecutor(width), threading.Event()
+    with stopping.when(abandoned.is_set):
+        context = contextvars.copy_context()
     try:
-        yield from pool.map(work, tasks)
+        yield from pool.map(lambda task: context.copy().run(work, task), tasks)
     finally:
+        abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _on_processes(
     work: Callable[[Task], Result], tasks: Sequence[Task], width: int
 ) -> Generator[Result, None, None]:
+    """A crash takes down all the pool's tasks. The oldest is tried again alone, to see if it is the cause."""
     # The executor behind joblib.Parallel, used directly: closing a Parallel kills the shared workers,
     # and with them the runs of every other browser tab.
     from joblib.externals.loky import BrokenProcessPool, get_reusable_executor
 
-    executor = get_reusable_executor(width, timeout=120, initializer=_print_to_stderr)
-    try:
-        yield from _in_order(executor.submit, work, tasks, 2 * width)
-    except BrokenProcessPool as error:
-        raise InputError("A process running the model crashed or ran out of memory.") from error
+    done, alone = 0, False
+    while done < len(tasks):
+        executor = get_reusable_executor(width, timeout=120, initializer=_start_worker)
+        futures = (executor.submit(work, task) for task in tasks[done : done + 1 if alone else None])
+        try:
+            with closing(in_order(futures, 2 * width)) as results:
+                for result in results:
+                    done += 1
+                    yield result
+            alone = False
+        except BrokenProcessPool as error:
+            if alone:
+                raise ModelError(
+                    "A process running the model crashed or ran out of memory, twice in the same place."
+                ) from error
+            alone = True
 
 
-def _print_to_stderr() -> None:
-    """What a model prints must not end up inside the output of --json."""
-    sys.stdout = sys.stderr
-
-
-def _on_cluster(
-    work: Callable[[Task], Result], tasks: Sequence[Task], address: str
-) -> Generator[Result, None, None]:
-    client = connect(address)
-    slots = sum(client.nthreads().values())
-    if not slots:
-        raise InputError(f"The Dask scheduler at {address} has no workers. Start one with `dask worker`.")
-    try:
-        yield from _in_order(lambda *call: client.submit(*call, pure=False), work, tasks, 4 * slots)
-    except Exception as error:
-        connect.cache_clear()
-        cause = shorten(f"{type(error).__name__}: {error}", 200)
-        raise InputError(f"The cluster at {address} could not finish the runs ({cause}).") from error
-
-
-def _in_order(
-    submit: Callable[..., Any], work: Callable[[Task], Result], tasks: Sequence[Task], ahead: int
-) -> Generator[Result, None, None]:
-    pending: list[Any] = []
-    try:
-        for task in tasks:
-            pending.append(submit(work, task))
-            if len(pending) > ahead:
-                yield pending.pop(0).result()
-        while pending:
-            yield pending.pop(0).result()
-    finally:
-        for future in pending:
-            future.cancel()
-
-
-@cache
-def connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install mcviz with its `cluster` extra.") from None
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {shorten(address)}. Check the address, such as "
-            "tcp://127.0.0.1:8786, and that `dask scheduler` is running."
-        ) from error
+def _start_worker() -> None:
+    print_to_stderr()
+    # Ctrl-C reaches the whole process group. A worker should end at once, and without a traceback.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
