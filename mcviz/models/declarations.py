@@ -1,17 +1,16 @@
-"""Checking what a user's model file declares: PARAMETERS, OBSERVED and SITES."""
+"""Checking what a user's model file declares: its parameters, statistics and terms."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.models.outputs import Output, is_time
 from mcviz.models.parameter import Parameter
-from mcviz.text import listing
+from mcviz.study import OwnStatistic, Terms
+from mcviz.text import capital
 
 # Arguments of mcviz.simulate and keys of the dashboard's links.
 _RESERVED = {"model", "runs", "seed", "truth", "backend", "rng", "present", "fitted"}
@@ -53,42 +52,21 @@ def _checked(parameter: Parameter) -> Parameter:
     return replace(parameter, default=parameter.check(parameter.default))
 
 
-def labelled_values(given: Any, what: str) -> pd.Series | Array:
-    """A Series if the values came with labels, otherwise an array."""
-    try:
-        if isinstance(given, Mapping | pd.Series):
-            series = pd.Series(given, dtype=float).rename(index=str)
-            if series.index.is_unique and len(series):
-                return series
-        elif given is not None and np.size(given):
-            return np.array(given, dtype=float).ravel()
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{what} must give one number a site: a list, an array, or a dict of distinct labels.")
-
-
-def site_table(observed: pd.Series | Array, declared: Any) -> tuple[pd.DataFrame, Array]:
-    """The sites, and the observed values in their order."""
-    labelled = isinstance(observed, pd.Series)
-    labels = list(observed.index) if labelled else [str(i + 1) for i in range(len(observed))]  # type: ignore[union-attr]
+def declared_statistics(declared: Any, file: str) -> dict[str, OwnStatistic]:
     if declared is None:
-        return pd.DataFrame({"label": labels}), np.asarray(observed)
-    try:
-        sites = pd.DataFrame(declared).rename(columns={0: "label", "site": "label"}).rename(columns=str)
-        for column in {"x", "y", "lon", "lat", "time"} & set(sites):
-            sites[column] = sites[column].astype(float)
-    except (TypeError, ValueError) as error:
+        return {}
+    if not isinstance(declared, Mapping) or not all(map(callable, declared.values())):
         raise InputError(
-            f"SITES must be a table, with numbers for coordinates and time ({error})."
-        ) from error
-    if not (labelled and "label" in sites) and len(sites) != len(observed):
-        raise InputError(f"SITES has {len(sites):,} rows, but there are {len(observed):,} observed values.")
-    sites = sites.assign(label=sites["label"].astype(str) if "label" in sites else labels)
-    sites = sites.reset_index(drop=True)
-    if not sites["label"].is_unique:
-        raise InputError("SITES has the same label twice.")
-    if isinstance(observed, pd.Series):
-        if unknown := [label for label in labels if label not in set(sites["label"])]:
-            raise InputError(f"SITES has no row for {listing(unknown)}.")
-        observed = observed.reindex(sites["label"])
-    return sites, np.asarray(observed)
+            f"STATISTICS in {file} must be a dict of names and functions, such as "
+            "{'peak day': lambda values: values.argmax(axis=-1)}."
+        )
+    return {str(name): function for name, function in declared.items()}
+
+
+def declared_terms(value_label: Any, observed: Sequence[Output]) -> Terms:
+    label = str(value_label or "Value")
+    time = next((axis for output in observed for axis in output.axes if is_time(axis)), "t")
+    bracket = re.search(r"\(([^()]+)\)$", label)
+    return Terms(
+        value=label, time="Time" if time == "t" else capital(time), unit=bracket[1] if bracket else ""
+    )

@@ -1,12 +1,14 @@
 """A user's Python file as a model. The format is described in docs/your-model.md."""
 
+import ast
 import contextlib
 import hashlib
 import inspect
 import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,9 +19,17 @@ import pandas as pd
 from mcviz.arrays import Array
 from mcviz.errors import InputError, ModelError
 from mcviz.models.base import Model, Runs, Stream, block_rng
-from mcviz.models.declarations import declared_parameters, labelled_values, site_table
-from mcviz.study import Observation, Terms, Truth, Values
-from mcviz.text import listing, shorten
+from mcviz.models.command import Command, declared_command
+from mcviz.models.declarations import declared_parameters, declared_statistics, declared_terms
+from mcviz.models.outputs import Output, in_order, outputs_of, possible_keys
+from mcviz.models.placing import Placer
+from mcviz.models.sites import site_table, targets_for
+from mcviz.study import Observation, OwnStatistic, Truth, Values
+from mcviz.text import shorten
+
+# Not STATISTICS or COMMAND: `import statistics` and a variable called `command` are too common.
+_EITHER_CASE = ("PARAMETERS", "OBSERVED", "SITES", "TITLE", "VALUE_LABEL")
+_MOST_DISCARDS = 5000
 
 
 def load_model(path: Path) -> Model:
@@ -38,63 +48,136 @@ class UserModel(Model):
     def __init__(self, name: str, path: str, source: bytes) -> None:
         self.name = self.family = name
         self._path, self._source = path, source
-        if not callable(self._declared("simulate")):
-            raise InputError(f"{name} has no function simulate(rng, **parameters). Add one.")
         self.title = str(self._declared("TITLE") or Path(path).stem)
         self.description = (inspect.getdoc(self._module) or "").partition("\n")[0]
         self.parameters = declared_parameters(self._declared("PARAMETERS"), name)
+        self._command = self._declared_command()
+        self.runs_outside = self._command is not None
+        self._who = "the command" if self._command else "simulate()"
+        self._placer = Placer(self._who)
+        self.statistics()  # so that a slip in them is told before any run
 
     @property
     def _module(self) -> ModuleType:
         return _execute(self._path, self._source)
 
     def _declared(self, name: str) -> Any:
-        return getattr(self._module, name, getattr(self._module, name.lower(), None))
+        found = getattr(self._module, name, None)
+        return getattr(self._module, name.lower(), None) if self._in_lower_case(name) else found
+
+    def _in_lower_case(self, name: str) -> bool:
+        names = vars(self._module)
+        return name in _EITHER_CASE and name not in names and names.get(name.lower()) is not None
+
+    def _declared_command(self) -> Command | None:
+        if callable(self._declared("simulate")):
+            return None
+        if (declared := self._declared("COMMAND")) is None:
+            hint = " Write command in capitals." if "command" in vars(self._module) else ""
+            raise InputError(
+                f"{self.name} has no function simulate(rng, **parameters) and no COMMAND. Add one.{hint}"
+            )
+        names = [parameter.name for parameter in self.parameters]
+        return declared_command(declared, self._declared("TIME_LIMIT"), names, self._path)
+
+    def statistics(self) -> Mapping[str, OwnStatistic]:
+        return declared_statistics(self._declared("STATISTICS"), self.name)
 
     def observe(self, values: Values, truth: Truth | None) -> Observation:
         declared = self._declared("OBSERVED")
-        if truth is None and declared is not None:
-            observed = labelled_values(self._call(declared) if callable(declared) else declared, "OBSERVED")
-            source, description = "file", f"Observations from {Path(self._path).name}"
-        else:
-            truth = truth or Truth(self.name)
-            rng = block_rng(truth.seed, Stream.OBSERVATION, 0)
-            try:
-                run = self._call(self._declared("simulate"), rng, **self.resolve(truth.values))
-            except ModelError as error:
-                raise ModelError(f"The model failed while drawing a simulated observation: {error}") from None
-            observed = labelled_values(run, "simulate()")
-            source, description = "simulated", f"Simulated observation, not real data: a run of {self.title}"
-        sites, numbers = site_table(observed, self._declared("SITES"))
+        real = truth is None and declared is not None
+        truth = truth or Truth(self.name)
+        with self._hinting():
+            if real:
+                given = self._call(declared) if callable(declared) else declared
+                observed = outputs_of(given, "OBSERVED must hold", self._constant_column(given, values))
+            else:
+                observed = self._simulated_observation(truth)
+            targets = targets_for(observed, self._declared("SITES"))
+        sites = site_table(targets)
         return Observation(
-            numbers,
+            np.concatenate([target.observed.values for target in targets]),
             sites,
-            source="file" if source == "file" else "simulated",
-            description=description,
-            terms=Terms(value=str(self._declared("VALUE_LABEL") or "Value")),
-            conditions={"labels": list(sites["label"])},
+            source="file" if real else "simulated",
+            description=f"Observations from {Path(self._path).name}"
+            if real
+            else f"Simulated observation, not real data: a run of {self.title}",
+            terms=declared_terms(self._declared("VALUE_LABEL"), observed),
+            notes=tuple(self._case_hints()),
+            conditions={"labels": list(sites["label"]), "targets": targets},
         )
 
     def run_block(self, values: Values, observation: Observation, rng: np.random.Generator) -> Runs:
-        labels = observation.conditions["labels"]
-        returned = self._call(self._declared("simulate"), rng, **values)
-        if isinstance(returned, Mapping | pd.Series):
-            by_label = {str(label): value for label, value in returned.items()}
-            if not any(label in by_label for label in labels):
-                raise ModelError(
-                    f"simulate() returned the labels {listing(by_label, 3)}, but the observations have "
-                    f"{listing(labels, 3)}."
-                )
-            returned = [by_label.get(label, np.nan) for label in labels]
-        try:
-            run = np.array(returned, dtype=float).ravel()
-        except (TypeError, ValueError):
-            run = None
-        if run is None or returned is None:
-            raise ModelError(f"simulate() must return numbers; it returned {shorten(repr(returned))}.")
-        if len(run) != len(labels):
-            raise ModelError(f"simulate() returned {len(run):,} values for {len(labels):,} sites.")
+        targets = observation.conditions["targets"]
+        if (returned := self._simulate(rng, values)) is None:
+            return Runs.none(len(observation.values))
+        keys = {axis for target in targets for axis in target.observed.axes}
+        with self._hinting():
+            run = self._placer.place(outputs_of(returned, f"{self._who} must return", keys), targets)
         return Runs(run[np.newaxis])
+
+    def unobserved_outputs(self, observation: Observation) -> tuple[str, ...]:
+        names = self._placer.unobserved(observation.conditions["targets"])
+        if "output" in observation.sites:
+            seen = pd.Series(np.isfinite(observation.values)).groupby(observation.sites["output"]).any()
+            names += list(seen.index[~seen])
+        return tuple(names)
+
+    def caveats(self, values: Values, runs: Runs) -> tuple[str, ...]:
+        if self._command and not self._command.takes_seed:
+            return ("COMMAND has no {seed}, so these runs cannot be repeated.", *self._placer.remarks)
+        return self._placer.remarks
+
+    def _simulate(self, rng: np.random.Generator, values: Values) -> Any:
+        if self._command:
+            return self._command(rng, **values)
+        returned = self._call(self._declared("simulate"), rng, **values)
+        if returned is None and _lacks_return(self._source):
+            raise ModelError("simulate() must return numbers, and has no return statement that gives any.")
+        return returned
+
+    def _kept_runs(self, values: Values, seed: int) -> Iterator[Any]:
+        """From the observation's stream, which the runs do not share."""
+        for block in range(_MOST_DISCARDS):
+            try:
+                returned = self._simulate(block_rng(seed, Stream.OBSERVATION, block), values)
+            except ModelError as error:
+                raise ModelError(f"The model failed while drawing a simulated observation: {error}") from None
+            if returned is not None:
+                yield returned
+        raise ModelError(
+            f"{self._who} must return numbers, but gave None, which discards a run, in nearly all of "
+            f"{_MOST_DISCARDS:,} tries."
+        )
+
+    def _simulated_observation(self, truth: Truth) -> list[Output]:
+        values = self.resolve(truth.values)
+        given = next(self._kept_runs(values, truth.seed))
+        keys = self._constant_column(given, values, truth.seed)
+        return [in_order(output) for output in outputs_of(given, f"{self._who} must return", keys)]
+
+    def _constant_column(self, table: Any, values: Values, seed: int = 1) -> tuple[str, ...]:
+        """A column such as `dose` labels the rows, whatever its name, if the runs all have its entries."""
+        if not (candidates := possible_keys(table)):
+            return ()
+        for run in map(possible_keys, islice(self._kept_runs(values, seed), 2)):
+            candidates = {name: own for name, own in candidates.items() if own <= run.get(name, set())}
+        return tuple(candidates)[:1]
+
+    @contextlib.contextmanager
+    def _hinting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(" ".join([str(error), *self._case_hints()])) from error
+
+    def _case_hints(self) -> list[str]:
+        return [
+            f"{Path(self._path).name} has `{name.lower()}`, which was taken for {name}. Write it in capitals "
+            "if that is meant, and otherwise rename it."
+            for name in ("OBSERVED", "SITES")
+            if self._in_lower_case(name)
+        ]
 
     def estimate(self, data: Array, values: Values) -> Mapping[str, Array] | None:
         estimator = self._declared("estimate")
@@ -132,6 +215,13 @@ def _execute(path: str, source: bytes) -> ModuleType:
     except (Exception, SystemExit) as error:
         raise InputError(f"Could not load {Path(path).name}: {_describe(error, path)}") from error
     return module
+
+
+@lru_cache(maxsize=8)
+def _lacks_return(source: bytes) -> bool:
+    """Then None is a slip, not a discarded run."""
+    own = [node for node in ast.parse(source).body if getattr(node, "name", "") == "simulate"]
+    return bool(own) and not any(isinstance(node, ast.Return) and node.value for node in ast.walk(own[-1]))
 
 
 def _describe(error: BaseException, path: str) -> str:

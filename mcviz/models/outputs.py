@@ -1,0 +1,306 @@
+"""What `simulate` returns or OBSERVED holds, whatever its type, as named series of labelled numbers."""
+
+import datetime
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from mcviz.arrays import Array
+from mcviz.errors import ModelError
+from mcviz.readers.cells.labels import SEPARATOR, clean, name_key, natural_order
+from mcviz.text import listing, shorten
+
+# Narrower than the lists for files, since a model may well put out a "period" or an "area".
+_TIMES = ("time", "date", "datetime", "step", "tick", "hour", "day", "week", "month", "year", "generation")
+_PLACES = ("site", "label", "id", "siteid", "location", "station")
+_OUTPUT_NAMES = ("output", "variable")
+
+Labels = tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    name: str
+    values: Array
+    form: Literal["array", "series", "table"] = "array"  # "series" is also a dict; "table" also xarray
+    axes: Labels = ()  # what labels the values, such as ("town", "week"); "" for an axis with no name
+    parts: tuple[Labels, ...] = ()  # for each axis, each value's label on it
+    coordinates: Mapping[str, Labels] = field(default_factory=dict)  # what else is said of each value
+
+    @cached_property
+    def labels(self) -> Labels:
+        return self.parts[0] if len(self.parts) == 1 else _joined(self.parts)
+
+    @property
+    def numbered(self) -> bool:
+        """Its labels are only pandas's own row numbers, in any order."""
+        return self.axes == ("",) and counts_from(0, self.labels)
+
+    def with_axes(self, axes: Labels) -> "Output":
+        """With its axes in that order, if it has the same ones."""
+        if axes == self.axes or "" in axes or sorted(axes) != sorted(self.axes):
+            return self
+        return replace(self, axes=axes, parts=tuple(self.parts[self.axes.index(axis)] for axis in axes))
+
+    def take(self, rows: Array) -> "Output":
+        def taken(labels: Labels) -> Labels:
+            return tuple(labels[row] for row in rows)
+
+        coordinates = {name: taken(labels) for name, labels in self.coordinates.items()}
+        parts = tuple(map(taken, self.parts))
+        return replace(self, values=self.values[rows], parts=parts, coordinates=coordinates)
+
+
+def outputs_of(given: Any, what: str, keys: Collection[str] = ()) -> list[Output]:
+    """`keys` names columns that label a table's rows, beyond those whose names or text say so."""
+    try:
+        outputs = _outputs(given, keys)
+    except (TypeError, ValueError):
+        outputs = []
+    if not outputs or not all(len(output.values) for output in outputs):
+        raise ModelError(
+            f"{what} numbers: a list, an array, a dict, or a pandas or xarray object; got "
+            f"{shorten(repr(given))}."
+        )
+    for output in outputs:
+        if repeated := _repeated(output.labels):
+            raise ModelError(
+                f"{what} one number a label, but {listing(repeated, 3)} came twice. Give each row its own."
+            )
+    return outputs
+
+
+def possible_keys(given: Any) -> dict[str, set[float]]:
+    """In a table whose rows have no labels, the columns that could be them, with their entries."""
+    if not isinstance(given, pd.DataFrame | Mapping):
+        return {}
+    try:
+        outputs = _outputs(given, ())
+    except (TypeError, ValueError):
+        return {}
+    unlabelled = [output for output in outputs if not output.axes or output.numbered]
+    entries = {output.name: set(output.values.tolist()) for output in unlabelled}
+    return {
+        o.name: entries[o.name]
+        for o in unlabelled
+        if len(outputs) > 1 and len(entries[o.name]) == len(o.values) > 2
+    }
+
+
+def in_order(output: Output) -> Output:
+    """A table's rows by their time or number, since it may have them in any order."""
+    ordered = output.numbered or (len(output.axes) == 1 and is_time(output.axes[0]))
+    return output.take(natural_order(output.labels)) if output.form == "table" and ordered else output
+
+
+def is_time(axis: str) -> bool:
+    return axis == "t" or name_key(axis) in _TIMES
+
+
+def labels_of(items: Iterable[Any]) -> Labels:
+    return _labels(tuple(items.tolist() if hasattr(items, "tolist") else items))
+
+
+@lru_cache(maxsize=32)
+def counts_from(first: int, labels: Labels) -> bool:
+    return set(labels) == {str(first + row) for row in range(len(labels))}
+
+
+def _outputs(given: Any, keys: Collection[str]) -> list[Output]:
+    if isinstance(given, pd.DataFrame):
+        return _from_table(given, keys)
+    if isinstance(given, pd.Series) and not (given.dtype == object and any(map(np.ndim, given))):
+        return [_labelled(given.name, given, "series", _index_columns(given.index))]
+    if isinstance(given, Mapping | pd.Series):
+        return _from_mapping(dict(given.items()), keys)
+    if hasattr(given, "data_vars"):
+        return [_from_xarray(variable) for variable in given.data_vars.values()]
+    if hasattr(given, "coords"):
+        return [_from_xarray(given)]
+    return [] if given is None or isinstance(given, str) else [Output("", _floats(given))]
+
+
+def _from_mapping(given: dict[Any, Any], keys: Collection[str]) -> list[Output]:
+    entries = list(given.values())
+    if all(isinstance(entry, float | int) or _is_single(entry) for entry in entries):
+        return [_labelled("", entries, "series", _key_columns(list(given)))]
+    if all(isinstance(e, list | tuple | range | np.ndarray) and np.ndim(e) == 1 for e in entries) and (
+        len({len(entry) for entry in entries}) == 1
+    ):
+        return [replace(output, form="series") for output in _from_columns(given, [], keys)]
+    outputs = []
+    for name, entry in given.items():
+        inner = _outputs(entry, keys)
+        for output in inner:
+            outputs.append(replace(output, name=_label((name, output.name) if len(inner) > 1 else name)))
+    return outputs
+
+
+def _is_single(entry: Any) -> bool:
+    return not isinstance(entry, Mapping) and np.ndim(entry) == 0
+
+
+def _from_table(table: pd.DataFrame, keys: Collection[str]) -> list[Output]:
+    if not table.columns.is_unique:
+        raise ValueError("two columns have one name")
+    index = _index_columns(table.index)
+    row_numbers = table.index.name is None and pd.api.types.is_integer_dtype(table.index)
+    if row_numbers and not table.index.is_unique:  # as pandas.concat leaves them
+        index = []
+    columns = {name: column.array for name, column in table.items()}
+    return _from_columns(columns, index, keys, row_numbers=row_numbers)
+
+
+def _from_columns(
+    given: Mapping[Any, Any],
+    index: list[tuple[str, Labels]],
+    keys: Collection[str],
+    *,
+    row_numbers: bool = False,
+) -> list[Output]:
+    columns = {_label(name): column for name, column in given.items()}
+    describing = {name: labels_of(columns.pop(name)) for name in _describing(columns, keys)}
+    if row_numbers and not describing and len(columns) > 1 and all(len(c) == 1 for c in columns.values()):
+        return [_labelled("", [column[0] for column in columns.values()], "table", _key_columns(list(given)))]
+    axes = _identifying([*describing.items()] if row_numbers else [*index, *describing.items()], keys)
+    if row_numbers and (not axes or _repeated(_joined(tuple(labels for _, labels in axes)))):
+        axes = axes if any(name in keys or _names_rows(name) for name, _ in axes) else index
+    coordinates = {name: labels for name, labels in describing.items() if name not in dict(axes)}
+    outputs = [
+        replace(_labelled(name, column, "table", axes), coordinates=coordinates)
+        for name, column in columns.items()
+    ]
+    return [part for output in outputs for part in _split(output)]
+
+
+def _describing(columns: Mapping[str, Any], keys: Collection[str]) -> list[str]:
+    """The columns that say where or when, rather than how much."""
+    words = [name for name, column in columns.items() if not _holds_numbers(column)]
+    named = [name for name in columns if name not in words and (name in keys or _names_rows(name))]
+    rest = set(columns) - {*words, *named}
+    if not rest:
+        return [*named[:-1], *words]
+    for pair in (("lon", "lat"), ("x", "y")):
+        if set(pair) < rest and "z" not in rest:
+            named += pair
+            rest -= set(pair)
+    return sorted([*named, *words], key=lambda name: name in ("lon", "lat", "x", "y"))
+
+
+def _names_rows(name: str) -> bool:
+    return is_time(name) or name_key(name) in _PLACES
+
+
+def _holds_numbers(column: Any) -> bool:
+    kind = column.dtype.kind if hasattr(column, "dtype") else np.asarray(column).dtype.kind
+    if kind != "O":
+        return kind in "biuf"
+    if isinstance(getattr(column, "dtype", None), pd.CategoricalDtype):
+        return False
+    return all(cell is None or cell is pd.NA or isinstance(cell, int | float | np.number) for cell in column)
+
+
+def _identifying(columns: list[tuple[str, Labels]], keys: Collection[str]) -> list[tuple[str, Labels]]:
+    """The fewest that tell the rows apart, the likeliest first."""
+    ranked = sorted(columns, key=lambda column: (column[0] not in keys, not _names_rows(column[0])))
+    chosen = [column for column in ranked if column[0] in keys or column[0] in _OUTPUT_NAMES]
+    for column in ranked:
+        if chosen and not _repeated(_joined(tuple(labels for _, labels in chosen))):
+            break
+        if column not in chosen and (len(set(column[1])) > 1 or len(column[1]) == 1):
+            chosen.append(column)
+    return [column for column in columns if column in chosen]
+
+
+def _split(output: Output) -> list[Output]:
+    """A long table names each row's output in a column."""
+    at = next((at for at, axis in enumerate(output.axes) if axis in _OUTPUT_NAMES), None)
+    if at is None or len(output.axes) == 1:
+        return [output]
+    names = np.array(output.parts[at])
+    rest = replace(
+        output,
+        axes=output.axes[:at] + output.axes[at + 1 :],
+        parts=output.parts[:at] + output.parts[at + 1 :],
+    )
+    return [
+        replace(rest.take(np.flatnonzero(names == name)), name=name)
+        for name in dict.fromkeys(output.parts[at])
+    ]
+
+
+def _from_xarray(array: Any) -> Output:
+    name = "" if array.name is None else array.name
+    if array.ndim == 0 or (array.ndim == 1 and not array.coords):
+        return Output(_label(name), _floats(array.values))
+    positions = np.indices(array.shape).reshape(array.ndim, -1)
+
+    def along(coordinate: Any) -> Labels:
+        labels = np.array(labels_of(pd.Index(coordinate.values.ravel(), tupleize_cols=False)), object)
+        places = tuple(positions[array.dims.index(dim)] for dim in coordinate.dims)
+        return tuple(labels.reshape(coordinate.shape)[places])
+
+    coordinates = {str(name): along(values) for name, values in array.coords.items() if values.ndim}
+    axes = []
+    for dim in array.dims:  # one with no index is labelled by a coordinate along it, or else by counting
+        own = [name for name, c in array.coords.items() if c.dims == (dim,) and len(set(c.values)) == c.size]
+        axes.append((str(dim), along(array[dim if dim in array.coords or not own else own[0]])))
+    others = {name: labels for name, labels in coordinates.items() if name not in array.dims}
+    return replace(_labelled(name, array.values, "table", axes), coordinates=others)
+
+
+def _labelled(name: Any, values: Any, form: Any, axes: list[tuple[str, Labels]]) -> Output:
+    names, parts = tuple(axis for axis, _ in axes), tuple(labels for _, labels in axes)
+    return Output("" if name is None else _label(name), _floats(values), form, names, parts)
+
+
+def _index_columns(index: pd.Index) -> list[tuple[str, Labels]]:
+    return [
+        ("" if name is None else str(name), labels_of(index.get_level_values(level)))
+        for level, name in enumerate(index.names)
+    ]
+
+
+def _key_columns(keys: list[Any]) -> list[tuple[str, Labels]]:
+    if all(isinstance(key, tuple) for key in keys) and len({len(key) for key in keys}) == 1:
+        return [("", labels_of(part)) for part in zip(*keys, strict=True)]
+    return [("", labels_of(keys))]
+
+
+def _floats(values: Any) -> Array:
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.filled(values.astype(float), np.nan).ravel()
+    if hasattr(values, "to_numpy"):
+        return np.array(values.to_numpy(dtype=float, na_value=np.nan))
+    if isinstance(values, list | tuple) and any(isinstance(v, np.ma.MaskedArray) for v in values):
+        return np.concatenate([_floats(value) for value in values])
+    return np.array(values, dtype=float).ravel()
+
+
+# Every run brings much the same labels, so what is worked out from them is kept.
+@lru_cache(maxsize=32)
+def _labels(items: tuple[Any, ...]) -> Labels:
+    return tuple(map(_label, items))
+
+
+@lru_cache(maxsize=32)
+def _joined(parts: tuple[Labels, ...]) -> Labels:
+    return tuple(map(SEPARATOR.join, zip(*parts, strict=True)))
+
+
+@lru_cache(maxsize=32)
+def _repeated(labels: Labels) -> list[str]:
+    index = pd.Index(labels)
+    return list(index[index.duplicated()].unique())
+
+
+def _label(item: Any) -> str:
+    if isinstance(item, tuple):
+        return SEPARATOR.join(map(_label, item))
+    if isinstance(item, datetime.date | np.datetime64):
+        return str(pd.Timestamp(item)).removesuffix(" 00:00:00")
+    return clean(item)

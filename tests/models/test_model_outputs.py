@@ -1,0 +1,168 @@
+"""What a model file returns and observes is joined by label, in whatever type it comes."""
+
+import numpy as np
+import pytest
+
+import mcviz
+
+HEAD = """
+import numpy as np, pandas as pd
+DAYS, SEEN = [1, 2, 3, 4], [11.0, 19.0, 33.0, 40.0]
+DATES = pd.date_range("2020-03-01", periods=4)
+def xr():
+    import xarray
+    return xarray
+def simulate(rng):
+    ill, well = rng.normal([10, 20, 30, 40]), rng.normal([90, 80, 70, 60])
+    table = pd.DataFrame({"day": DAYS, "ill": ill, "well": well})
+    mixed = table.iloc[rng.permutation(4)]
+    return %s
+"""
+BY_DAY = "dict(zip(DAYS, SEEN))"
+WELL = [91.0, 79.0, 70.0, 62.0]
+
+
+@pytest.fixture
+def study(write):
+    def study(returns, observed=None, more="", observed_file=None):
+        source = HEAD % returns + (f"OBSERVED = {observed}\n" if observed else "") + more
+        return mcviz.simulate(write("m.py", source), 8, observed=observed_file)
+
+    return study
+
+
+def pairs(found):
+    """Each observed value with its runs, whatever the order of the sites."""
+    return {seen: tuple(runs) for seen, runs in zip(found.observed, found.simulated.T, strict=True)}
+
+
+@pytest.mark.parametrize(
+    ("returns", "observed"),
+    [
+        ("mixed[['day', 'ill']]", BY_DAY),
+        ("mixed[['ill']]", "SEEN"),
+        ("mixed['ill']", "SEEN"),
+        ("table['ill']", "SEEN"),
+        ("mixed['ill']", "pd.Series(SEEN).sort_values(ascending=False)"),
+        ("mixed.set_index('day')['ill']", "pd.Series(SEEN)"),
+        ("mixed.set_index('day')['ill']", "SEEN"),
+        ("mixed.set_index('day')['ill']", "pd.Series(SEEN, [1.0, 2.0, 3.0, 4.0])[::-1]"),
+        ("mixed", "pd.DataFrame({'ill': SEEN, 'day': DAYS})[::-1]"),
+        ("mixed", "pd.Series(SEEN, DAYS, name='ill')"),
+        ("mixed.to_dict('list')", "{'ill': " + BY_DAY + "}"),
+        ("mixed.melt('day')", "{'ill': " + BY_DAY + "}"),
+        (
+            "mixed.rename(columns={'day': 'dose'}).reset_index(drop=True)",
+            "pd.DataFrame({'dose': DAYS, 'ill': SEEN})",
+        ),
+        ("pd.Series(ill, DATES)[::-1]", "dict(zip(DATES.strftime('%Y-%m-%d'), SEEN))"),
+        ("pd.DataFrame([ill[::-1]], columns=list('dcba'))", "dict(zip('abcd', SEEN))"),
+        ("pd.Series(ill)", "dict(zip('abcd', SEEN))"),
+        ("xr().DataArray(ill[::-1], {'day': DAYS[::-1]})", "xr().DataArray(SEEN, {'day': DAYS})"),
+        (
+            "xr().DataArray(ill.reshape(2, 2), {'x': [0, 1], 'y': [0, 1]}).T",
+            "xr().DataArray(np.reshape(SEEN, (2, 2)), {'x': [0, 1], 'y': [0, 1]})",
+        ),
+        ("mixed.set_index('day').to_xarray()", "{'ill': " + BY_DAY + "}"),
+        # With no labels to share, position is all there is.
+        ("table.set_index('day')[['ill']].rename(index=lambda day: 7 * day)", "SEEN"),
+        ("pd.DataFrame(ill.reshape(2, 2), columns=['a', 'b'])", "np.reshape(SEEN, (2, 2))"),
+        ("ill.reshape(2, 2)", "pd.DataFrame(np.reshape(SEEN, (2, 2)), columns=['a', 'b'])"),
+    ],
+)
+def test_every_form_gives_the_plain_result(study, returns, observed):
+    assert pairs(study(returns, observed)) == pairs(study("ill", "SEEN"))
+
+
+def test_masked_cells_are_gaps(study):
+    found = study("np.ma.masked_array(ill, [1, 0, 0, 0])", "np.ma.masked_equal([11, 19, -9999, 40], -9999)")
+    assert found.labels == ["2", "4"]
+
+
+@pytest.mark.parametrize(
+    ("returns", "observed"),
+    [
+        ("mixed", f"pd.DataFrame({{'day': DAYS, 'ill': SEEN, 'well': {WELL}}})"),
+        ("mixed.set_index('day').to_xarray()", f"{{'day': DAYS, 'ill': SEEN, 'well': {WELL}}}"),
+        (
+            "{name: mixed.set_index('day')[name] for name in ('well', 'ill')}",
+            f"pd.DataFrame({{'ill': SEEN, 'well': {WELL}}}, pd.Index(DAYS, name='day')).to_xarray()",
+        ),
+    ],
+)
+def test_several_outputs_each_have_their_sites(study, returns, observed):
+    found = study(returns, observed)
+    assert (found.outputs, found.labels[3:5]) == (["ill", "well"], ["ill · 4", "well · 1"])
+    assert (list(found.sites["time"]), found.terms.time) == ([1, 2, 3, 4] * 2, "Day")
+    assert pairs(found) == pairs(study("[*ill, *well]", f"SEEN + {WELL}"))
+    assert found.unobserved_outputs == ()
+
+
+def test_outputs_that_are_not_observed_are_listed(study):
+    found = study("mixed", "{'ill': " + BY_DAY + "}")
+    assert (found.unobserved_outputs, found.outputs) == (("well",), [])
+
+
+def test_sites_describe_every_output_and_time(study):
+    sites = "SITES = {'label': ['b', 'a'], 'x': [5, 3], 'y': [0, 0]}"
+    found = study("table.assign(town=list('aabb'), day=[1, 2, 1, 2])", more=sites)
+    assert list(found.sites["x"]) == [3, 3, 5, 5] * 2
+    assert list(found.sites["group"][:4]) == list("aabb")
+    named = study("mixed[['day', 'ill']]", "SEEN", "SITES = {'label': list('abcd'), 'time': DAYS}")
+    assert pairs(named) == pairs(study("ill", "SEEN"))
+
+
+@pytest.mark.parametrize(
+    ("returns", "observed", "cause"),
+    [
+        ("mixed.assign(day=mixed.day * 7)[['day', 'ill']]", "SEEN", "change order from run to run"),
+        ("table", BY_DAY, "gave the outputs ill and well"),
+        ("ill", "{'ill': SEEN, 'well': SEEN}", "one output with no name"),
+        ("dict(zip('abcd', ill))", "SEEN", "the observations have none"),
+        ("pd.Series(ill)", BY_DAY, "numbered from 0"),
+        ("pd.Series(ill, list('aabc'))", "dict(zip('abcd', SEEN))", "a came twice"),
+        ("table[['ill']][:3]", "SEEN", "3 values of ill for 4 sites"),
+        ("'done'", "SEEN", "must return numbers"),
+    ],
+)
+def test_what_cannot_be_joined_is_explained(study, returns, observed, cause):
+    with pytest.raises(mcviz.InputError, match=cause):
+        study(returns, observed)
+
+
+def test_pairing_by_position_is_said_where_labels_suggest_otherwise(study):
+    found = study("ill", "pd.Series([3.0, 1, 4, 2]).sort_values()")
+    assert "paired in order" in found.observation.notes[0]
+    assert study("ill", BY_DAY).observation.notes == ()
+
+
+def test_names_in_lower_case_work_and_get_a_hint(study):
+    found = study("ill", more="observed = SEEN\nimport statistics")
+    assert list(found.observed) == [11, 19, 33, 40]
+    assert "`observed`, which was taken for OBSERVED" in found.observation.notes[0]
+    with pytest.raises(mcviz.InputError, match="`sites`, which was taken for SITES"):
+        study("ill", "SEEN", "sites = 4")
+
+
+def test_statistics_and_the_unit_reach_the_study(study):
+    found = study("ill", "SEEN", "STATISTICS = {'top': np.max}\nVALUE_LABEL = 'Oxygen (mg/l)'")
+    assert (found.statistics, found.terms.unit) == ({"top": np.max}, "mg/l")
+    with pytest.raises(mcviz.InputError, match="dict of names and functions"):
+        study("ill", "SEEN", "STATISTICS = [np.max]")
+
+
+def test_none_discards_a_run_and_a_simulated_observation(study):
+    found = study("ill if ill[0] > 11 else None")
+    assert found.runs == 8 and found.share_kept < 0.5
+    assert min(found.observed[0], *found.simulated[:, 0]) > 11
+
+
+@pytest.mark.parametrize(
+    ("returns", "file"),
+    [
+        ("ill", "cases\n11\n19\n33\n40\n"),
+        ("mixed[['day', 'ill']]", "day,ill\n4,40\n3,33\n2,19\n1,11\n"),
+    ],
+)
+def test_a_file_of_observations_serves_a_model_that_has_none(study, write, returns, file):
+    assert pairs(study(returns, observed_file=write("seen.csv", file))) == pairs(study("ill", "SEEN"))
