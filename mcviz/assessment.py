@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import wraps
-from typing import Any, Generic, TypeVar
+from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,31 +16,20 @@ from mcviz.checks.correlogram import Correlogram, correlogram
 from mcviz.checks.envelope import Envelope, global_envelope
 from mcviz.checks.moments import moments
 from mcviz.checks.monte_carlo import LEVEL, MonteCarloTest, Verdict, runs_needed
+from mcviz.checks.own_statistics import own_values
 from mcviz.checks.quantile_residuals import QuantileResiduals, quantile_residuals
 from mcviz.checks.ranks import PooledRanks, pooled_ranks
 from mcviz.errors import InputError
+from mcviz.lazy import lazy
+from mcviz.overall.groups import across_groups
+from mcviz.overall.judge import overall_test
+from mcviz.overall.result import Overall
 from mcviz.readers.memory import study_from_arrays
 from mcviz.study import Study
 from mcviz.text import count, listing
 
 MIN_RUNS = 3  # a leave-one-out variance needs two other runs
 GENEROUS = "The parameters were fitted to these same data, so the p-value is generous."
-
-Result = TypeVar("Result")
-
-
-class lazy(Generic[Result]):
-    """functools.cached_property without its lock, which in Python 3.11 all browser tabs would share."""
-
-    def __init__(self, compute: Callable[[Any], Result]) -> None:
-        self._compute = compute
-        wraps(compute)(self)  # type: ignore[arg-type]
-
-    def __get__(self, instance: Any, owner: type | None = None) -> Result:
-        if instance is None:
-            return self  # type: ignore[return-value]
-        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
-        return value
 
 
 class Assessment:
@@ -55,7 +44,10 @@ class Assessment:
         self.study, self.level = study, level
         self.groups: dict[str, Assessment] = {}
         if study.joint_within_groups:
-            self.groups = {name: Assessment(part, level) for name, part in study.groups().items()}
+            self.groups = {
+                name: Assessment(replace(part, statistics=study.statistics), level)
+                for name, part in study.groups().items()
+            }
             self.y2, self.ef = self._across_groups()
         else:
             self.moments = moments(study.simulated)
@@ -67,6 +59,17 @@ class Assessment:
     @property
     def verdict(self) -> Verdict:
         return self.y2.verdict
+
+    @lazy
+    def overall(self) -> Overall:
+        """One test over all the checks, with a finding for each cause of misfit."""
+        if self.groups:
+            return across_groups({name: group.overall for name, group in self.groups.items()}, self.level)
+        return overall_test(self.study, self.level, self._own_statistics[0])
+
+    @lazy
+    def _own_statistics(self) -> tuple[dict[str, Array], tuple[str, ...]]:
+        return own_values(self.study)
 
     @lazy
     def pearson(self) -> MonteCarloTest:
@@ -166,12 +169,12 @@ class Assessment:
             inner = (f"{name}: {note}" for name, group in self.groups.items() for note in group.warnings)
             return (
                 (
-                    "The runs are joint only within each group, so each group is judged by itself and there "
-                    "is no overall p-value."
+                    "The runs are joint only within each group, so each group is judged by itself, and the "
+                    "verdict combines them by a rule that holds however they are related."
                 ),
                 *inner,
             )
-        notes = []
+        notes = list(self._own_statistics[1])
         if self.y2.verdict is Verdict.TOO_FEW_RUNS:
             notes.append(f"No verdict from {study.runs} runs: {self.y2.runs_needed} runs are needed.")
         constant = self.moments.squares == 0
@@ -237,15 +240,64 @@ def outcomes_of(values: Array, declared: Mapping[str, Array], study: Study) -> d
     }
 
 
-def assess(observed: Any, simulated: Any = None, *, sites: Any = None, level: float = LEVEL) -> Assessment:
-    """Judge a Study, or an observed vector against a runs × sites matrix.
+def assess(
+    observed: Any,
+    simulated: Any = None,
+    *,
+    sites: Any = None,
+    level: float = LEVEL,
+    statistics: Mapping[str, Callable[[Array], Any]] | None = None,
+) -> Assessment:
+    """Ask whether the observed data could have come from the model, and if not, where it goes wrong.
 
-    A pandas Series and DataFrame are joined by label. `sites` may add x and y, lon and lat, time or group.
+    Parameters
+    ----------
+    observed : Study, array, Series, dict, DataArray or InferenceData
+        A whole study, or one value for each site.
+    simulated : array, DataFrame or DataArray, optional
+        The runs, a row each. Sites are joined by label wherever both sides have labels.
+    sites : DataFrame or dict, optional
+        What describes the sites: x and y, lon and lat, time, group, and any covariates.
+    level : float, default 0.05
+        The chance of a false alarm.
+    statistics : dict of str to function, optional
+        Your own checks. Each function gets data sets with the sites on the last axis, and returns one number
+        for each data set.
+
+    Returns
+    -------
+    Assessment
+        `overall` holds the verdict and the findings.
+
+    Examples
+    --------
+    >>> runs = np.random.default_rng(1).poisson(5, (999, 40))
+    >>> result = mcviz.assess(runs[0] + 3, runs[1:], statistics={"most": lambda values: values.max(axis=-1)})
+    >>> print(result.overall.verdict)
+    not consistent
     """
-    if not 0 < level < 1:
+    if not isinstance(level, Real) or not 0 < level < 1:
         raise InputError(f"level must be between 0 and 1; got {level}.")
+    if statistics is not None and not isinstance(statistics, Mapping):
+        raise InputError("statistics must be a dict of names and functions, such as {'most': my_function}.")
     if isinstance(observed, Study):
-        return Assessment(observed, level)
-    if simulated is None:
+        study = _as_given(observed, simulated, sites)
+    elif simulated is None and not hasattr(observed, "posterior_predictive"):
         raise InputError("assess needs a Study, or observed values and simulated runs.")
-    return Assessment(study_from_arrays(observed, simulated, sites), level)
+    else:
+        study = study_from_arrays(observed, simulated, sites)
+    return Assessment(
+        replace(study, statistics={**study.statistics, **statistics}) if statistics else study, level
+    )
+
+
+def _as_given(study: Study, simulated: Any, sites: Any) -> Study:
+    if simulated is not None:
+        hint = f" To set the level, write level={simulated}." if isinstance(simulated, Real) else ""
+        raise InputError(f"A Study holds its own runs, so assess takes no second argument with one.{hint}")
+    if sites is not None:
+        raise InputError(
+            "A Study holds its own sites. To describe them anew, call assess(study.observed, study.simulated, "
+            "sites=...)."
+        )
+    return study

@@ -10,7 +10,7 @@ EARTH_RADIUS_KM = 6371.0088
 def distances(first: Array, second: Array, *, lonlat: bool = False) -> Array:
     """Distances from each row of `first` to each row of `second`; great-circle km if `lonlat`."""
     if lonlat:
-        chord = distances(_on_unit_sphere(first), _on_unit_sphere(second))
+        chord = distances(on_unit_sphere(first), on_unit_sphere(second))
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
     squares = np.zeros((len(first), len(second)))
     for axis in range(first.shape[1]):
@@ -18,6 +18,6 @@ def distances(first: Array, second: Array, *, lonlat: bool = False) -> Array:
     return np.sqrt(squares)
 
 
-def _on_unit_sphere(points: Array) -> Array:
+def on_unit_sphere(points: Array) -> Array:
     lon, lat = np.radians(points).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

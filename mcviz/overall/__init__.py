@@ -1,0 +1,1 @@
+"""The overall test: every declared check, combined into one exact p-value and a diagnosis."""

@@ -1,0 +1,15 @@
+"""Every check of the overall test. A new one is a `Check` in one of these modules' CHECKS."""
+
+from collections.abc import Iterator
+
+from mcviz.overall.declaration import Check
+from mcviz.overall.declared import described, level, nearby, scatter, single_sites, unreachable
+from mcviz.overall.pool import Pool
+
+CHECKS = (*unreachable.CHECKS, *level.CHECKS, *scatter.CHECKS, *single_sites.CHECKS, *nearby.CHECKS)
+
+
+def checks_for(pool: Pool) -> Iterator[Check]:
+    """Those that these sites allow, and one for each covariate and grouping in the site table."""
+    yield from (check for check in CHECKS if check.needs(pool))
+    yield from described.checks_for(pool)

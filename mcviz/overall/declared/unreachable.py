@@ -1,0 +1,100 @@
+"""Checks for values that the model does not produce at all."""
+
+import numpy as np
+
+from mcviz.arrays import Array
+from mcviz.overall.declaration import Account, Case, Check
+from mcviz.overall.pool import Pool
+from mcviz.text import number
+
+_COMMON, _WALL = 30, 200  # times that a value must occur, to mark out a grid or its edge
+
+
+def _departures(pool: Pool) -> Array:
+    """Lone sites × rows: the distance from the value that all the other rows share."""
+    departures: Array = np.abs(pool.values[pool.lone] - pool.ranking.median[pool.lone, np.newaxis])
+    return departures
+
+
+def _never(case: Case) -> Account:
+    pool, departures = case.pool, _departures(case.pool)[:, 0]
+    sites = pool.lone[np.argsort(-departures, kind="stable")[: np.count_nonzero(departures)]]
+    if len(sites):
+        size = (
+            f"{case.names(sites[:1])} has {case.units.amount(pool.values[sites[0], 0], 7)}, where every run "
+            f"gives {number(pool.ranking.median[sites[0]], 7)}"
+        )
+    else:
+        size = "wherever the runs all agree, so do the data"
+    return Account(
+        f"The model never produces the observed value at {case.names(sites)}",
+        size,
+        "a starting value that is wrong, or a route that the model lacks, is the usual cause",
+        sites,
+        explains={"impossible value", "total"} if len(sites) and not pool.size else {"impossible value"},
+    )
+
+
+def _off_grid(pool: Pool) -> Array:
+    """Sites × rows: values in a gap between common ones, or past the last, where only one row goes."""
+    distinct, counts = np.unique(pool.values, return_counts=True)
+    grid, off = distinct[counts >= _COMMON], np.zeros(pool.values.shape, bool)
+    if not len(grid) or len(grid) == len(distinct):
+        return off
+    # A gap that holds more values than one row has cannot be one row's.
+    between = np.searchsorted(grid, distinct)
+    held = np.bincount(between[counts < _COMMON], counts[counts < _COMMON], len(grid) + 1)
+    possible = (held > 0) & (held <= len(pool.values))
+    possible[[0, -1]] &= counts[counts >= _COMMON][[0, -1]] >= _WALL
+    if not possible.any():
+        return off
+    site, row = np.nonzero(np.isin(pool.values, distinct[(counts < _COMMON) & possible[between]]))
+    gap = np.searchsorted(grid, pool.values[site, row])
+    first, last = np.full(len(held), pool.rows), np.full(len(held), -1)
+    np.minimum.at(first, gap, row)
+    np.maximum.at(last, gap, row)
+    off[site, row] = (first == last)[gap]
+    return off
+
+
+def _impossible(case: Case) -> Account:
+    pool = case.pool
+    sites = np.flatnonzero(pool.shared(_off_grid)[:, 0])
+    size = "every observed value is of a kind that the runs give"
+    if len(sites):
+        value, runs = pool.values[sites[0], 0], pool.values[:, 1:]
+        nearest = runs.flat[np.abs(runs - value).argmin()]
+        size = (
+            f"{case.names(sites[:1])} has {case.units.amount(value, 7)}, where the nearest that any run gives "
+            f"anywhere is {number(nearest, 7)}"
+        )
+    return Account(
+        f"The data have a value that the model cannot give at {case.names(sites)}",
+        size,
+        "a missing-value code, or data that were averaged or rescaled, is the usual cause",
+        sites,
+    )
+
+
+CHECKS = (
+    Check(
+        "never produced",
+        lambda pool: _departures(pool).sum(axis=0),
+        "upper",
+        _never,
+        "Do the data differ where all the runs agree?",
+        "Departure where all the other runs agree",
+        "sites",
+        needs=lambda pool: len(pool.lone) > 0,
+    ),
+    Check(
+        "impossible value",
+        lambda pool: pool.shared(_off_grid).sum(axis=0).astype(float),
+        "upper",
+        _impossible,
+        "Is any value of a kind that the model never gives?",
+        "Values that no other run gives",
+        "sites",
+        needs=lambda pool: pool.ranking.tied > 0.2,
+    ),
+)

@@ -1,0 +1,59 @@
+"""What one sort of each site's values gives: normal scores, the step between values, and the extremes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviz.arrays import Array, batches
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    scores: Array  # sites × rows; tied values share the mean of their normal scores
+    step: Array  # the smallest gap between a site's distinct values: 1 for counts, inf if it is constant
+    median: Array
+    ends: Array  # sites × 4: the lowest, next lowest, next highest and highest value
+    end_rows: Array  # sites × 2: a row that holds the lowest, and one that holds the highest
+    tied: float  # the share of values that equal the one before
+
+
+def normal_scores(rows: int) -> Array:
+    from scipy.special import ndtri
+
+    scores: Array = ndtri((np.arange(rows) + 0.5) / rows)
+    return scores
+
+
+def rank(values: Array) -> Ranking:
+    """Of a sites × rows matrix."""
+    sites, rows = values.shape
+    untied = normal_scores(rows).astype(np.float32)
+    scores, step, median = np.empty((sites, rows), np.float32), np.empty(sites), np.empty(sites)
+    ends, end_rows, ties = np.empty((sites, 4)), np.empty((sites, 2), int), 0
+    for part in batches(sites, rows, 2**15):
+        order = values[part].argsort(axis=1)
+        end_rows[part] = order[:, [0, -1]]
+        order += rows * np.arange(len(order))[:, np.newaxis]
+        ordered = values[part].ravel().take(order)
+        ends[part] = ordered[:, [0, 1, -2, -1]]
+        median[part] = ordered[:, [(rows - 1) // 2, rows // 2]].mean(axis=1, dtype=float)
+        gaps = np.empty_like(ordered)
+        gaps[:, 0] = np.inf
+        np.subtract(ordered[:, 1:], ordered[:, :-1], out=gaps[:, 1:])
+        repeats = np.flatnonzero(gaps == 0)
+        gaps.ravel()[repeats] = np.inf
+        step[part], ties = gaps.min(axis=1), ties + len(repeats)
+        in_order = np.tile(untied, len(order))
+        _share_between_ties(in_order, repeats)
+        scores[part].ravel()[order.ravel()] = in_order
+    return Ranking(scores, step, median, ends, end_rows, ties / values.size)
+
+
+def _share_between_ties(scores: Array, repeats: Array) -> None:
+    """`repeats` are the places whose value equals the one before."""
+    if not len(repeats):
+        return
+    starts = np.flatnonzero(np.diff(repeats, prepend=-1) != 1)
+    lengths, leaders = np.diff(starts, append=len(repeats)), repeats[starts] - 1
+    shared = (np.add.reduceat(scores[repeats], starts, dtype=float) + scores[leaders]) / (lengths + 1)
+    scores[leaders], scores[repeats] = shared, np.repeat(shared, lengths)

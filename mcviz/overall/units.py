@@ -1,0 +1,30 @@
+"""The words for a study's values: their unit, and what to call more and less of them."""
+
+import re
+from dataclasses import dataclass
+
+from mcviz.study import Terms
+from mcviz.text import number
+
+
+@dataclass(frozen=True)
+class Units:
+    unit: str = ""
+    arrivals: bool = False
+
+    @staticmethod
+    def of(terms: Terms, output: str = "") -> "Units":
+        if terms.arrival_unit:
+            return Units(f"{terms.arrival_unit}s", arrivals=True)
+        bracketed = re.search(r"[(\[]([^()\[\]]{1,20})[)\]]\s*$", output or terms.value)
+        if bracketed:
+            return Units(bracketed[1])
+        return Units("cases" if not output and terms.value.lower().endswith("cases") else "")
+
+    def amount(self, value: float, digits: int = 3) -> str:
+        text = number(float(value), digits)
+        singular = text == "1" and (self.arrivals or self.unit == "cases")
+        return f"{text} {self.unit.removesuffix('s') if singular else self.unit}".strip()
+
+    def more(self, high: bool) -> str:
+        return (("earlier", "later") if self.arrivals else ("lower", "higher"))[bool(high)]
