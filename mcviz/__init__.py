@@ -2,6 +2,7 @@
 
 from mcviz.assessment import Assessment, assess
 from mcviz.errors import InputError
+from mcviz.layer.studies import observe
 from mcviz.models import prepare, simulate
 from mcviz.models.backends import Backend
 from mcviz.models.parameter import Parameter
@@ -21,6 +22,7 @@ __all__ = [
     "Truth",
     "__version__",
     "assess",
+    "observe",
     "open_study",
     "prepare",
     "read_study",

@@ -29,6 +29,14 @@ def ratio(numerator: Any, denominator: Any, otherwise: float = np.nan) -> Array:
     return np.divide(numerator, denominator, out=out, where=np.asarray(denominator) > 0)
 
 
+def in_precision_of(runs: Array, observed: Array) -> Array:
+    """Data kept in double precision must still equal runs kept in single."""
+    if runs.dtype != np.float32:
+        return observed
+    most = np.finfo(np.float32).max
+    return np.clip(observed, -most, most).astype(np.float32)
+
+
 def is_whole(values: Array) -> bool:
     return bool(np.all(values == np.round(values)))
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcviz.arrays import Array
+from mcviz.arrays import Array, in_precision_of
 from mcviz.checks import fit_statistics, summaries
 from mcviz.checks.boxes import Boxes, boxes
 from mcviz.checks.correlogram import Correlogram, correlogram
@@ -20,13 +20,15 @@ from mcviz.checks.own_statistics import own_values
 from mcviz.checks.quantile_residuals import QuantileResiduals, quantile_residuals
 from mcviz.checks.ranks import PooledRanks, pooled_ranks
 from mcviz.errors import InputError
+from mcviz.layer.notes import layer_remarks, layer_warnings
+from mcviz.layer.studies import observe
 from mcviz.lazy import lazy
 from mcviz.overall.groups import across_groups
 from mcviz.overall.judge import overall_test
 from mcviz.overall.result import Overall
 from mcviz.readers.memory import study_from_arrays
 from mcviz.study import Study
-from mcviz.text import count, listing
+from mcviz.text import count, listing, number, shorten
 
 MIN_RUNS = 3  # a leave-one-out variance needs two other runs
 GENEROUS = "The parameters were fitted to these same data, so the p-value is generous."
@@ -135,7 +137,7 @@ class Assessment:
         if self.groups:
             return pd.concat([group.per_site for group in self.groups.values()], ignore_index=True)
         study = self.study
-        observed = study.observed.astype(study.simulated.dtype)
+        observed = in_precision_of(study.simulated, study.observed)
         nearer = np.minimum(
             (study.simulated >= observed).sum(axis=0), (study.simulated <= observed).sum(axis=0)
         )
@@ -172,9 +174,10 @@ class Assessment:
                     "The runs are joint only within each group, so each group is judged by itself, and the "
                     "verdict combines them by a rule that holds however they are related."
                 ),
+                *layer_warnings(study),
                 *inner,
             )
-        notes = list(self._own_statistics[1])
+        notes = [*self._own_statistics[1], *layer_warnings(study)]
         if self.y2.verdict is Verdict.TOO_FEW_RUNS:
             notes.append(f"No verdict from {study.runs} runs: {self.y2.runs_needed} runs are needed.")
         constant = self.moments.squares == 0
@@ -198,17 +201,45 @@ class Assessment:
         notes = [f"{observation.description}."] if observation.source == "simulated" else []
         if origin and origin.fitted_to_data:
             notes.append(GENEROUS)
-        return (*notes, *self.warnings, *self.remarks)
+        return (*notes, *self.doubts, *self.warnings, *self.remarks)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """About how the files were read."""
+        return self.study.reading.doubts if self.study.reading else ()
 
     @property
     def remarks(self) -> tuple[str, ...]:
         """What was left out, and other fine print."""
-        notes = list(self.study.observation.notes)
+        study = self.study
+        notes = [*study.observation.notes, *layer_remarks(study), *filter(None, [self.far_out])]
+        if study.unobserved_outputs:
+            notes.append(f"Not observed, and so not judged: {listing(study.unobserved_outputs, 10)}.")
+        if study.outputs:
+            notes.append(
+                "Y² and EF cover all the outputs at once, so EF is led by the one with the largest values."
+            )
         if math.isnan(self.ef.observed):
             notes.append("EF is undefined, because the observed values do not vary.")
         elif not self.groups and (lost := self.study.runs - self.ef.runs):
             notes.append(f"EF is undefined for {count(lost, 'run')} whose values are all equal.")
         return tuple(notes)
+
+    @lazy
+    def far_out(self) -> str:
+        """A remark on a value so far beyond the runs that tests on ranks understate it; otherwise empty."""
+        if self.groups:
+            return ""
+        runs, table = self.study.simulated, self.per_site
+        sizes = np.where(self.moments.squares > 0, table["z"].abs(), 0)
+        worst = table.iloc[site := int(sizes.argmax())]
+        if sizes[site] < 10 or abs(worst["observed"] - worst["mean"]) < 3 * float(np.ptp(runs[:, site])):
+            return ""
+        return (
+            f"At {shorten(worst['site'])} the observation is {number(sizes[site], 2)} standard deviations "
+            "from the runs' mean. The outlier test and the envelopes go by rank, and cannot tell that from a "
+            "narrow miss."
+        )
 
     @property
     def _joint(self) -> Study:
@@ -247,6 +278,9 @@ def assess(
     sites: Any = None,
     level: float = LEVEL,
     statistics: Mapping[str, Callable[[Array], Any]] | None = None,
+    noise: str | None = None,
+    round: float | None = None,
+    keep: str | None = None,
 ) -> Assessment:
     """Ask whether the observed data could have come from the model, and if not, where it goes wrong.
 
@@ -263,6 +297,8 @@ def assess(
     statistics : dict of str to function, optional
         Your own checks. Each function gets data sets with the sites on the last axis, and returns one number
         for each data set.
+    noise, round, keep : optional
+        Observation noise, rounding and a rule for keeping runs, as in `simulate`.
 
     Returns
     -------
@@ -282,13 +318,14 @@ def assess(
         raise InputError("statistics must be a dict of names and functions, such as {'most': my_function}.")
     if isinstance(observed, Study):
         study = _as_given(observed, simulated, sites)
-    elif simulated is None and not hasattr(observed, "posterior_predictive"):
+    elif simulated is None and not hasattr(observed, "groups"):  # InferenceData holds both
         raise InputError("assess needs a Study, or observed values and simulated runs.")
     else:
         study = study_from_arrays(observed, simulated, sites)
-    return Assessment(
-        replace(study, statistics={**study.statistics, **statistics}) if statistics else study, level
-    )
+    if statistics:
+        bare = study.bare and replace(study.bare, statistics={**study.bare.statistics, **statistics})
+        study = replace(study, statistics={**study.statistics, **statistics}, bare=bare)
+    return Assessment(observe(study, noise=noise, round=round, keep=keep), level)
 
 
 def _as_given(study: Study, simulated: Any, sites: Any) -> Study:
@@ -297,7 +334,7 @@ def _as_given(study: Study, simulated: Any, sites: Any) -> Study:
         raise InputError(f"A Study holds its own runs, so assess takes no second argument with one.{hint}")
     if sites is not None:
         raise InputError(
-            "A Study holds its own sites. To describe them anew, call assess(study.observed, study.simulated, "
-            "sites=...)."
+            "A Study holds its own sites. To describe them anew, call assess(study.observed, "
+            "study.simulated, sites=...)."
         )
     return study

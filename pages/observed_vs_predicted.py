@@ -9,7 +9,7 @@ from mcviz.checks.split_plot import split_plot
 from mcviz.errors import InputError
 from mcviz.experiments.strata import by_stratum, pairs_of
 from mcviz.figures import pairs as figures
-from mcviz.readers.pairs import guess_pair_columns, read_pairs
+from mcviz.readers.standalone.pairs import guess_pair_columns, read_pairs
 from mcviz.report.sections import Section
 from mcviz.sentences import pairs as sentences
 from mcviz.study import OWN_COLOUR, Terms

@@ -60,10 +60,11 @@ def pearson_test(observed: Array, moments: Moments, level: float = LEVEL) -> Mon
             "Pearson's X² divides by the expected values, so it needs them positive, as counts and times "
             "are. These are not. Use Y²."
         )
+    never = moments.runs * _never_produced(observed, moments)
     return monte_carlo_test(
         "X²",
-        pearson(moments.judge(observed))[0],
-        null_values(moments, [pearson])[0],
+        pearson(moments.judge(observed))[0] + never[0],
+        null_values(moments, [pearson])[0] + never[1:],
         level=level,
         chi2_df=int((moments.mean > 0).sum()),
         flag_too_close=True,
@@ -93,8 +94,22 @@ def feldman_test(
         # Sherman–Morrison: a run's distance from the others, from its leverage among all.
         inflate = runs / (runs - 1)
         null = (runs - 2) * inflate**2 * null / np.maximum(1 - inflate * null, 1e-9)
-        statistic *= runs - 1
+        # As in Y², each value that no run gives adds N, and so does breaking a rule that all runs keep.
+        broken = np.abs(((observed - centre) / scale) @ directions[:, ~kept]).max(initial=0) * np.sqrt(runs)
+        statistic = statistic * (runs - 1) + runs * (_never_produced(observed, moments)[0] + (broken > 0.05))
     return monte_carlo_test("U", statistic, null, level=level, chi2_df=int(kept.sum()), flag_too_close=True)
+
+
+def _never_produced(observed: Array, moments: Moments) -> Array:
+    """For the observation and then each run: at how many sites it differs where all the other runs agree."""
+    runs = moments.simulated
+    counts = np.zeros(len(runs) + 1)
+    counts[0] = np.count_nonzero(moments.judge(observed).squared[0, moments.squares == 0])
+    usual = np.median(runs[:3], axis=0)  # where only one run differs, two of any three agree
+    for columns in batches(runs.shape[1], len(runs), 2**20):
+        differs = runs[:, columns] != usual[columns]
+        counts[1:] += differs[:, differs.sum(axis=0) == 1].sum(axis=1)
+    return counts
 
 
 def _scatter(moments: Moments) -> Array:

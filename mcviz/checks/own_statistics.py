@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mcviz.arrays import Array
+from mcviz.arrays import Array, in_precision_of
 from mcviz.errors import InputError
 from mcviz.study import Study
 from mcviz.text import count, shorten
@@ -15,9 +15,7 @@ def own_values(study: Study) -> tuple[dict[str, Array], tuple[str, ...]]:
     """Each statistic's value for the observation and then every run, and a message for each that failed."""
     if not study.statistics:
         return {}, ()
-    pooled = np.vstack([study.observed, study.simulated])
-    if study.simulated.dtype == np.float32 and np.abs(study.observed).max() < np.finfo(np.float32).max:
-        pooled[0] = study.observed.astype(np.float32)  # so that equal values compare equal
+    pooled = np.vstack([in_precision_of(study.simulated, study.observed), study.simulated], dtype=float)
     found, problems = {}, []
     for name, statistic in study.statistics.items():
         try:
@@ -41,7 +39,7 @@ def _evaluate(statistic: Callable[[Array], Any] | Array, pooled: Array) -> Any:
 
 def _checked(returned: Any, rows: int) -> Array:
     try:
-        values = np.ma.asarray(returned).astype(float).filled(np.nan)
+        values = np.ma.filled(np.ma.asarray(returned, float), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"it returned {shorten(repr(returned), 40)}, not numbers.") from error
     if returned is None or values.shape != (rows,):

@@ -1,14 +1,14 @@
 """One number a data set, and where the observed one falls among the runs'."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mcviz.arrays import Array, batches
 from mcviz.checks.fit_statistics import null_values
 from mcviz.checks.moments import Moments, Residuals
-from mcviz.checks.monte_carlo import LEVEL, MonteCarloTest, monte_carlo_test
+from mcviz.checks.monte_carlo import LEVEL, MonteCarloTest, Verdict, monte_carlo_test
 
 Summary = Callable[[Array], Array]
 
@@ -55,7 +55,9 @@ def place_summary(name: str, observed: Array, simulated: Array, summary: Summary
 
 def zeros_test(observed: Array, simulated: Array, *, level: float = LEVEL) -> MonteCarloTest:
     zeros = summarise(simulated, lambda data: (data == 0).sum(axis=1))
-    return monte_carlo_test("Zeros", (observed == 0).sum(), zeros, tail="both", level=level)
+    test = monte_carlo_test("Zeros", (observed == 0).sum(), zeros, tail="both", level=level)
+    # With no zero anywhere the test cannot fail, so it has not been passed.
+    return test if zeros.any() or test.observed else replace(test, verdict=Verdict.UNDEFINED)
 
 
 def dispersion_test(observed: Array, moments: Moments, *, level: float = LEVEL) -> MonteCarloTest:

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from mcviz.assessment import Assessment, assess
-from mcviz.checks.monte_carlo import LEVEL
+from mcviz.checks.monte_carlo import LEVEL, Verdict
 from mcviz.cli import arguments, sources
-from mcviz.cli.output import Output, test_fields
-from mcviz.cli.writing import write
+from mcviz.cli.output import Output, overall_fields, reading_fields, test_fields
+from mcviz.cli.writing import spare_inputs, write
+from mcviz.errors import InputError
+from mcviz.layer.notes import noise_share
 from mcviz.report.study_file import SavedStudy, to_bytes
+from mcviz.sentences.diagnosis import caveats, headline
 from mcviz.text import count
 
 
@@ -23,9 +26,16 @@ def register(commands: Any) -> None:
     parser.add_argument("--level", type=float, default=LEVEL, help="of the tests (default 0.05)")
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="write a self-contained report")
     parser.add_argument("--save", type=Path, metavar="FILE.mcviz", help="write a study file")
+    parser.add_argument(
+        "--strict", action="store_true", help="exit 1 unless the data are consistent and the reading is sure"
+    )
 
 
 def run(options: argparse.Namespace) -> Output:
+    inputs = [
+        getattr(options, name) for name in ("observed", "simulated", "sites", "outlines", "study", "model")
+    ]
+    spare_inputs({"--report": options.report, "--save": options.save}, inputs)
     result = assess(sources.study_from(options), level=options.level)
     if options.report:
         from mcviz.report.document import html_report
@@ -33,33 +43,59 @@ def run(options: argparse.Namespace) -> Output:
         write(options.report, html_report(result).encode())
     if options.save:
         write(options.save, to_bytes(SavedStudy(result.study)))
-    return Output(
-        [] if options.json else _summary(result), _fields(result) if options.json else {}, result.notes
-    )
+    status = int(options.strict and (result.overall.verdict is not Verdict.CONSISTENT or bool(result.doubts)))
+    if options.json:
+        return Output([], _fields(result), result.notes, status)
+    said = (*result.doubts, *caveats(result))  # beside the verdict
+    return Output(_summary(result), {}, [note for note in result.notes if note not in said], status)
 
 
 def _summary(result: Assessment) -> list[Any]:
     from mcviz.figures.sites import surprising_sites
-    from mcviz.report.sections import group_table, test_table
+    from mcviz.report.summary_tables import group_table, test_table, why_no_u
     from mcviz.sentences import verdicts
 
-    study = result.study
+    study, overall = result.study, result.overall
     sites = count(len(study.observed), study.terms.site, study.terms.sites)
+    reading = [study.reading.sentence] if study.reading else []
     opening = [
-        verdicts.verdict(result),
+        "\n".join([*headline(result).lines, *reading, *(f"Doubt: {doubt}" for doubt in result.doubts)]),
+        "\n".join(f"{place}. {finding.sentence}" for place, finding in enumerate(overall.findings, 1)),
+        " ".join(caveats(result)),
         f"{study.name}, {count(study.runs, 'run')}, {sites}. {study.observation.description}.",
     ]
     if result.groups:
         return [*opening, group_table(result)]
-    correlation = [verdicts.correlation(study, result.correlogram)] if result.correlogram else []
     return [
         *opening,
+        "Single tests, with no allowance for there being many:",
         test_table(result),
+        why_no_u(result),
         verdicts.sites(result),
         surprising_sites(result).head(5),
-        *correlation,
-        verdicts.residuals(result),
     ]
+
+
+def _outputs(result: Assessment) -> list[dict[str, Any]]:
+    study, overall, table = result.study, result.overall, result.study.sites
+    name = study.reading.values[0] if study.reading and len(study.reading.values) == 1 else study.terms.value
+    if not study.outputs:
+        return [{"name": name, "sites": len(table), "p": overall.p, "verdict": str(overall.verdict)}]
+    entries = []
+    for output in study.outputs:
+        p = min((check.p for check in overall.checks if check.output == output), default=1.0)
+        failed = any(check.failed for check in overall.checks if check.output == output)
+        verdict = overall.verdict if failed or not overall.findings else Verdict.CONSISTENT
+        sites = int((table["output"] == output).sum())
+        entries.append({"name": output, "sites": sites, "p": p, "verdict": str(verdict)})
+    return entries
+
+
+def _optional_test(result: Assessment, name: str) -> dict[str, Any]:
+    try:
+        return test_fields(getattr(result, name))
+    except InputError:
+        return {"observed": None, "p": None}
 
 
 def _fields(result: Assessment) -> dict[str, Any]:
@@ -71,7 +107,15 @@ def _fields(result: Assessment) -> dict[str, Any]:
         "seed": origin.seed if origin else None,
         "runs": study.runs,
         "sites": len(study.observed),
+        "overall": overall_fields(result.overall),
+        "reading": reading_fields(study.reading),
+        "outputs": _outputs(result),
+        "unobserved_outputs": study.unobserved_outputs,
+        **{key: study.layer.as_text().get(key) for key in ("noise", "round", "keep")},
+        "noise_share": noise_share(study),
+        "share_kept": study.share_kept,
         "verdict": str(result.verdict),
+        "feldman": _optional_test(result, "feldman"),
         "y2": test_fields(result.y2),
         "ef": test_fields(result.ef),
         "per_site": result.per_site.to_dict("records"),

@@ -4,13 +4,15 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mcviz.checks.monte_carlo import MonteCarloTest
+from mcviz.overall.result import Finding, Overall
+from mcviz.reading import Reading
 from mcviz.report.tables import as_text
 from mcviz.sentences.statement import Statement
 
@@ -43,9 +45,34 @@ def test_fields(test: MonteCarloTest, value: str = "observed") -> dict[str, Any]
     }
 
 
+def overall_fields(overall: Overall) -> dict[str, Any]:
+    def entry(finding: Finding) -> dict[str, Any]:
+        fields = {
+            "check": finding.check,
+            "p": finding.p,
+            "sentence": finding.sentence,
+            "sites": finding.sites,
+        }
+        return fields | {
+            key: getattr(finding, key) for key in ("output", "group", "also") if getattr(finding, key)
+        }
+
+    return {
+        "p": overall.p,
+        "verdict": str(overall.verdict),
+        "checks": [entry(check) for check in overall.checks],
+        "findings": [entry(finding) for finding in overall.findings],
+        "outside_the_runs": asdict(overall.outside),
+    }
+
+
+def reading_fields(reading: Reading | None) -> dict[str, Any]:
+    return asdict(reading or Reading())
+
+
 def _block(part: str | Statement | pd.DataFrame) -> str:
     if isinstance(part, Statement):
-        return f"{part.headline}\n{part.detail}".strip()
+        return "\n".join(part.lines)
     if isinstance(part, str):
         return part
     rows = [list(map(str, part.columns)), *as_text(part).to_numpy().tolist()]

@@ -6,7 +6,7 @@ from mcviz.assessment import Assessment
 from mcviz.checks.moments import Moments
 from mcviz.checks.pairs import PairsResult, compare_pairs
 from mcviz.errors import InputError
-from mcviz.readers.labels import natural_key
+from mcviz.readers.cells.labels import natural_key
 
 MAX_STRATA = 200
 

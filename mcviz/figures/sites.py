@@ -146,7 +146,8 @@ def envelope_chart(result: Assessment) -> Chart:
 
 
 def surprising_sites(result: Assessment) -> pd.DataFrame:
-    table = result.per_site.sort_values("z", key=np.abs, ascending=False)
+    """By p; sites that tie, as all beyond every run do, by the size of the miss."""
+    table = result.per_site.iloc[np.lexsort([-result.per_site["z"].abs(), result.per_site["p"]])]
     names = [
         capital(result.study.terms.site),
         "Observed",

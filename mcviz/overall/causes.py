@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from mcviz.checks.monte_carlo import Verdict
 from mcviz.overall.declaration import Account, Check
 from mcviz.overall.declared.scatter import OUTPUTS_TOGETHER
@@ -18,18 +20,27 @@ def by_cause(failures: Sequence[tuple[Finding, Check, Account]]) -> tuple[Findin
 
     def accounts_for(cause: int, place: int) -> bool:
         (leader, check, account), (other, other_check, _) = failures[cause], failures[place]
+        if other_check.outcome:
+            return any(_say_the_same(failures[member][0], other) for member in causes[cause])
         if other_check is OUTPUTS_TOGETHER:
             return True
         same = leader.output in ("", other.output)
         return same and (other.check in account.explains or (other.check in check.kin and cause < place))
 
     causes: dict[int, list[int]] = {}
-    last = [place for place, (_, check, _) in enumerate(failures) if check is OUTPUTS_TOGETHER]
+    last = [
+        place for place, (_, check, _) in enumerate(failures) if check.outcome or check is OUTPUTS_TOGETHER
+    ]
     for place in [*sorted(set(range(len(failures))) - set(last), key=precedence), *last]:
         cause = next((cause for cause in causes if accounts_for(cause, place)), place)
         causes.setdefault(cause, []).append(place)
     ordered = sorted(causes.values(), key=min)
     return tuple(_merged([failures[place][0] for place in members]) for members in ordered)
+
+
+def _say_the_same(first: Finding, second: Finding) -> bool:
+    values = [np.append(f.evidence.test.null, f.evidence.test.observed) for f in (first, second)]
+    return bool(abs(np.corrcoef(np.array(values))[0, 1]) > 0.9)
 
 
 def _merged(members: list[Finding]) -> Finding:

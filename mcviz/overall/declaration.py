@@ -52,6 +52,7 @@ class Check:
     grain: float = 0  # for a statistic that counts things, what one more adds
     kin: Collection[str] = ()  # checks whose failure it accounts for if it is the more surprising
     symptom: bool = False  # a check that names a pattern is preferred to it as the cause
+    outcome: bool = False  # one of a model's, which may be another check under its own name
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,9 @@ class Case:
         return count(int(how_many), self.site, self.sites)
 
     def names(self, sites: Sequence[int] | Array, most: int = 3) -> str:
-        return listing(self.pool.table["label"].iloc[np.asarray(sites)], most)
+        """A label that is only a number gets its noun, as in 'site 6'."""
+        labels = self.pool.table["label"].iloc[np.asarray(sites, int)]
+        return listing([f"{self.site} {label}" if str(label).isdigit() else label for label in labels], most)
 
     def largest(self, sizes: Array, most: int = 3, above: float = -np.inf) -> Array:
         """The table's rows for the varied sites with the largest `sizes`: one, and more if `above` that."""

@@ -16,7 +16,7 @@ from mcviz.overall.pool import Pool, side_by_side
 from mcviz.overall.result import Evidence, Finding, Outside, Overall, Reach
 from mcviz.overall.surprise import step_down, surprise, tolerance
 from mcviz.study import Study
-from mcviz.text import count, number, shorten
+from mcviz.text import capital, count, number, shorten
 
 _MANY_SITES, _TRIFLE = 300, 0.15  # a misfit under this many standard deviations is called small
 
@@ -93,7 +93,8 @@ def _finding(entry: _Scored, account: Account, p: float, *, failed: bool, level:
         text.replace("{sites}", pool.terms.sites).replace("{site}", pool.terms.site)
         for text in (check.question, check.measure)
     )
-    size = account.size
+    size, fault = account.size, account.fault
+    fault = capital(fault) if fault.startswith(f"{pool.terms.site} ") else fault
     if failed and account.effect is not None and account.effect < _TRIFLE and pool.size >= _MANY_SITES:
         size += (
             f" (a small misfit, {number(account.effect, 2)} of the runs' own scatter, that shows because "
@@ -104,11 +105,11 @@ def _finding(entry: _Scored, account: Account, p: float, *, failed: bool, level:
     return Finding(
         check.name,
         p,
-        f"{lead}{account.fault}: {size}; {account.cause}." if failed else f"{lead}No fault found: {size}.",
+        f"{lead}{fault}: {size}; {account.cause}." if failed else f"{lead}No fault found: {size}.",
         tuple(labels.iloc[np.asarray(account.sites, int)]) if failed else (),
         failed,
         lead + question,
-        lead + account.fault if failed else "",
+        lead + fault if failed else "",
         check.topic,
         Evidence(measure, alone, against),
         pool.output,
@@ -120,7 +121,7 @@ def _finding(entry: _Scored, account: Account, p: float, *, failed: bool, level:
 def _outside(pool: Pool) -> Outside:
     ranking = pool.ranking
     alone = ranking.ends[:, [0, 3]] != ranking.ends[:, [1, 2]]
-    return Outside(int((alone & (ranking.end_rows == 0)).sum()), alone.sum() / pool.rows, len(alone))
+    return Outside(int((alone & (ranking.end_rows == 0)).sum()), float(alone.sum() / pool.rows), len(alone))
 
 
 def _reach(scored: list[_Scored], highest: Array, level: float) -> Reach | None:

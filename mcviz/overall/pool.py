@@ -31,7 +31,7 @@ def side_by_side(parts: Sequence[Array]) -> Array:
     values = np.empty((parts[0].shape[1], sum(map(len, parts))), np.float32 if single else float)
     start = 0
     for part in parts:
-        for rows in batches(*part.shape, max(2**15, 64 * part.shape[1])):
+        for rows in batches(len(part), part.shape[1], max(2**15, 64 * part.shape[1])):
             values[:, start + rows.start : start + rows.stop] = part[rows].T
         start += len(part)
     return values

@@ -19,11 +19,11 @@ class Units:
         bracketed = re.search(r"[(\[]([^()\[\]]{1,20})[)\]]\s*$", output or terms.value)
         if bracketed:
             return Units(bracketed[1])
-        return Units("cases" if not output and terms.value.lower().endswith("cases") else "")
+        return Units("" if output else terms.unit)
 
     def amount(self, value: float, digits: int = 3) -> str:
         text = number(float(value), digits)
-        singular = text == "1" and (self.arrivals or self.unit == "cases")
+        singular = text == "1" and self.unit.isalpha() and len(self.unit) > 3
         return f"{text} {self.unit.removesuffix('s') if singular else self.unit}".strip()
 
     def more(self, high: bool) -> str:

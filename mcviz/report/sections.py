@@ -10,6 +10,7 @@ from mcviz.checks.convergence import p_value_convergence
 from mcviz.figures import convergence, correlation, histograms, maps, residuals, sites
 from mcviz.figures.map_panels import has_map
 from mcviz.figures.theme import Chart
+from mcviz.report.summary_tables import group_table, residual_table, test_table
 from mcviz.sentences import validation, verdicts
 from mcviz.sentences.statement import Statement
 from mcviz.text import capital
@@ -103,36 +104,3 @@ def checklist_table(found: Mapping[str, Section], notes: Mapping[str, str]) -> p
         for step, title in STEPS.items()
     ]
     return pd.DataFrame(rows, columns=["Step", "Result", "Notes"])
-
-
-def test_table(result: Assessment) -> pd.DataFrame:
-    rows = [
-        (t.name, t.observed, t.p, *t.interval, t.p_chi2, capital(t.verdict)) for t in (result.y2, result.ef)
-    ]
-    return pd.DataFrame(
-        rows,
-        columns=[
-            "Statistic",
-            "Observed",
-            "Monte Carlo p",
-            "Lowest likely p",
-            "Highest likely p",
-            "Textbook χ² p",
-            "Verdict",
-        ],
-    )
-
-
-def residual_table(result: Assessment) -> pd.DataFrame:
-    return pd.DataFrame(
-        [(name, test.p, found) for name, test, found in verdicts.residual_tests(result)],
-        columns=["Check", "p", "Finding"],
-    )
-
-
-def group_table(result: Assessment) -> pd.DataFrame:
-    rows = [
-        (name, g.study.runs, len(g.study.observed), g.y2.observed, g.y2.p, g.ef.observed, capital(g.verdict))
-        for name, g in result.groups.items()
-    ]
-    return pd.DataFrame(rows, columns=["Group", "Runs", "Sites", "Y²", "p", "EF", "Verdict"])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcviz.readers.numbers import is_plain_number
+from mcviz.readers.cells.numbers import is_plain_number
 from mcviz.text import number, p_value
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")

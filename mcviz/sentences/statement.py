@@ -23,6 +23,10 @@ class Statement:
     detail: str = ""
     tone: Tone = "neutral"
 
+    @property
+    def lines(self) -> list[str]:
+        return [line for line in (self.headline, self.detail) if line]
+
     def __str__(self) -> str:
         return f"{self.headline} {self.detail}".strip()
 

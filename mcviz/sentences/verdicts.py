@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from mcviz.arrays import in_precision_of
 from mcviz.assessment import GENEROUS, Assessment
 from mcviz.checks.correlogram import Correlogram
 from mcviz.checks.monte_carlo import MonteCarloTest, Verdict
-from mcviz.checks.summaries import Placement
+from mcviz.checks.summaries import Placement, summarise
 from mcviz.sentences.statement import TONES, Statement, share_of_runs, too_few
 from mcviz.study import Study
 from mcviz.text import capital, count, listing, number, p_equals, percent, shorten, span
@@ -41,9 +44,14 @@ def verdict(result: Assessment, test: MonteCarloTest | None = None) -> Statement
         Verdict.NOT_CONSISTENT: f"{what} is not consistent with {model}.",
         Verdict.TOO_CLOSE: f"{what} is closer to the average of {model} than the model's own runs.",
     }.get(test.verdict, f"{what} is consistent with {model}.")
-    detail = (
-        f"{capital(share_of_runs(test))} stray at least as far from the model's average ({p_equals(test.p)})."
+    how = (
+        "are at least as unlike the model's pattern"
+        if test.name == "U"
+        else "stray at least as far from the model's average"
     )
+    detail = f"{capital(share_of_runs(test))} {how} ({p_equals(test.p)})."
+    if test.name == "U" and test.verdict is Verdict.TOO_CLOSE:
+        headline = f"{what} follows the pattern of {model} more closely than the model's own runs."
     if test.verdict is Verdict.TOO_CLOSE:
         detail += " The model may be too variable, or tuned to these data."
     elif test.is_close_call:
@@ -56,7 +64,7 @@ def verdict(result: Assessment, test: MonteCarloTest | None = None) -> Statement
 
 
 def verdict_with_caveat(result: Assessment) -> Statement:
-    """For places where the verdict stands alone, without the Overview's link to the refit test."""
+    """Y²'s verdict, with the warning that fitted parameters call for."""
     found, origin = verdict(result), result.study.origin
     return replace(found, detail=f"{found.detail} {GENEROUS}") if origin and origin.fitted_to_data else found
 
@@ -65,12 +73,16 @@ def sites(result: Assessment) -> Statement:
     table, terms = result.per_site, result.study.terms
     if result.y2.verdict is Verdict.TOO_FEW_RUNS:
         return too_few(result.y2)
-    outside = int(
-        ((table["observed"] < result.boxes.low - 1e-6) | (table["observed"] > result.boxes.high + 1e-6)).sum()
-    )
+    # In the runs' own precision, so that equal values compare equal in any units.
+    runs = result.study.simulated
+    low, high = (ends.astype(runs.dtype) for ends in (result.boxes.low, result.boxes.high))
+    observed = in_precision_of(runs, result.study.observed)
+    outside = int(((observed < low) | (observed > high)).sum())
+    usual = summarise(runs, lambda data: ((data < low) | (data > high)).sum(axis=1))
     worst = table.loc[table["z"].abs().idxmax()]
     detail = (
-        f"If the model is right, about {number(0.05 * len(table), 2)} would on average, often in clusters."
+        f"A run has {number(usual.mean(), 2)} outside on average, and 95% of runs have "
+        f"{np.quantile(usual, 0.95, method='higher'):,} or fewer."
     )
     if worst["z"]:
         detail += (
@@ -106,6 +118,7 @@ def residual_tests(result: Assessment) -> list[tuple[str, MonteCarloTest, str]]:
     """Each test's name, its result and what it found."""
     noun = result.study.terms.sites
     wide, many = (test.observed > test.null_mean for test in (result.dispersion, result.zeros))
+    inside = "Passes by rank, but one value is very far out" if result.far_out else f"All {noun} inside it"
     tests = [
         ("Uniformity", result.uniformity, "Residuals spread evenly", "Residuals bunch together"),
         (
@@ -117,11 +130,11 @@ def residual_tests(result: Assessment) -> list[tuple[str, MonteCarloTest, str]]:
         (
             "Outliers",
             result.residuals.outliers,
-            "No excess of outliers",
+            "Few beyond every run, but one very far" if result.far_out else "No excess of outliers",
             f"Too many {noun} beyond every run",
         ),
         ("Zeros", result.zeros, "Zeros as expected", f"Too {'many' if many else 'few'} zeros"),
-        ("Global envelope", result.envelope.test, f"All {noun} inside it", f"Some {noun} are too extreme"),
+        ("Global envelope", result.envelope.test, inside, f"Some {noun} are too extreme"),
     ]
     return [
         (
@@ -132,24 +145,27 @@ def residual_tests(result: Assessment) -> list[tuple[str, MonteCarloTest, str]]:
             ),
         )
         for name, test, fine, fault in tests
+        if test.verdict is not Verdict.UNDEFINED
     ]
 
 
 def residuals(result: Assessment) -> Statement:
     if result.y2.verdict is Verdict.TOO_FEW_RUNS:
         return too_few(result.y2)
-    tests = residual_tests(result)
+    tests = [entry for entry in residual_tests(result) if entry[1].verdict is not Verdict.TOO_FEW_RUNS]
     if faults := [found.lower() for _, test, found in tests if test.verdict is Verdict.NOT_CONSISTENT]:
         return Statement(
-            f"{len(faults)} of {len(tests)} residual checks found a fault: {listing(faults)}.",
-            "Each check raises a false alarm up to 5% of the time, so one narrow failure is weak evidence.",
+            f"By themselves, {len(faults)} of {len(tests)} residual tests find a fault: {listing(faults)}.",
+            f"Each raises a false alarm up to {percent(result.level)} of the time; only the overall verdict "
+            "allows for asking many questions.",
             "bad" if len(faults) > 1 else "caution",
         )
+    unable = len(residual_tests(result)) - len(tests)
     return Statement(
-        f"The residuals are consistent with {model_name(result.study)}.",
+        f"By themselves, none of {len(tests)} residual tests finds a fault.",
         "A residual here is the share of runs that fall below the observed value at one "
-        f"{result.study.terms.site}. None of the {len(tests)} checks on them finds a fault.",
-        "good",
+        f"{result.study.terms.site}." + f" There are too few runs for {unable} more." * bool(unable),
+        "caution" if result.far_out else "good",
     )
 
 

@@ -3,17 +3,17 @@
 import math
 from typing import Any
 
-import numba
 import numpy as np
 
 from mcviz.arrays import Array
+from mcviz.jit import kernel
 
 _MIN_TAIL = 10
 _MAX_ALPHA = 50.0
 _TABULATED = 4096  # whole numbers drawn exactly; beyond, rounding a continuous draw is as good
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def scaled_zeta(alpha: float, start: float) -> float:
     """ζ(α, start)·start^α by Euler–Maclaurin. scipy's zeta cannot be called from cached kernels."""
     terms = max(0, int(12 + alpha - start))
@@ -27,13 +27,13 @@ def scaled_zeta(alpha: float, start: float) -> float:
     return total + tail * (q / start) ** -alpha
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _share_from(x: float, alpha: float, xmin: float, norm: float) -> float:
     """P(X ≥ x) for the discrete law, whose `norm` is scaled_zeta(alpha, xmin)."""
     return scaled_zeta(alpha, x) * (x / xmin) ** -alpha / norm
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _discrete_above(x: Array, alpha: Array, xmin: float) -> Array:
     out = np.empty(len(x))
     for i in range(len(x)):
@@ -48,7 +48,7 @@ def discrete_above(x: Any, alpha: Any, xmin: float) -> Array:
     return _discrete_above(x.flatten(), alpha.flatten(), float(xmin)).reshape(x.shape)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def discrete_alpha(mean_log_ratio: float, xmin: float) -> float:
     """The exact maximum of the likelihood, given the mean of log(x/xmin), by golden section."""
     low, high, golden = 1.0001, _MAX_ALPHA, (math.sqrt(5) - 1) / 2
@@ -76,7 +76,7 @@ def discrete_quantile(share: Any, alpha: float, xmin: float) -> Array:
     return np.where(steps < _TABULATED, xmin + steps, far)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def search_xmin(ordered: Array, discrete: bool, fixed_alpha: float) -> tuple[float, float, float]:
     """The (xmin, α, distance) with the least two-sided KS distance. `fixed_alpha` of 0 means estimate it.
 

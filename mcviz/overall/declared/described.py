@@ -109,8 +109,8 @@ def _groups(name: str, case: Case) -> Account:
         shorten(pool.table[name].iloc[sites[0]], 40),
     )
     return Account(
-        f"The misses differ by {shorten(name, 40)}, with {label} running {case.units.more(sums[worst, 0] > 0)} "
-        "than the model",
+        f"The misses differ by {shorten(name, 40)}, with {label} running "
+        f"{case.units.more(sums[worst, 0] > 0)} than the model",
         f"{label} averages {case.units.amount(averages[0])}, where 95% of runs give {case.usual(averages)}",
         "a difference between the groups that the model lacks is the usual cause",
         sites,

@@ -7,7 +7,7 @@ from mcviz.arrays import Array
 from mcviz.overall import places
 from mcviz.overall.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.overall.pool import Pool
-from mcviz.text import number
+from mcviz.text import number, percent
 
 _KIN = PATTERNS | SYMPTOMS
 
@@ -34,7 +34,10 @@ def _total(case: Case) -> Account:
         usual = case.usual()
     elif units.arrivals or pool.ranking.ends.min() < 0:  # such values are averaged, not added up
         averages = pool.totals / len(pool.values)
-        fault, size = "On average the data are", f"{units.amount(averages[0])}, where 95% of runs average"
+        fault, size = (
+            "On average the data are",
+            f"the average is {units.amount(averages[0])}, where 95% of runs give",
+        )
         usual = case.usual(averages)
     else:
         fault, size = "The total is", f"{units.amount(pool.totals[0], 4)} in all, where 95% of runs give"
@@ -51,7 +54,7 @@ def _total(case: Case) -> Account:
 def _peak(case: Case) -> Account:
     top = [int(case.pool.values[:, 0].argmax())]
     return Account(
-        f"The peak, at {case.names(top)}, is {'higher' if case.high else 'lower'} than the model's",
+        f"The peak ({case.names(top)}) is {'higher' if case.high else 'lower'} than the model's",
         f"it is {case.units.amount(case.statistic[0])}, where 95% of runs peak at {case.usual()}",
         f"growth that is {'faster' if case.high else 'slower'} than the model's is the usual cause",
         top,
@@ -81,12 +84,16 @@ def _describe_zeros(case: Case) -> Account:
     what = "zero" if lowest == 0 else f"at the lowest value, {number(lowest)}"
     rarest = [site for site in np.argsort(at_floor.mean(axis=1), kind="stable") if at_floor[site, 0]][:3]
     sites = _floor(pool)[rarest] if case.high and rarest else np.empty(0, int)
+    size = f"{counts[0]:,} are {what}, where 95% of runs have {case.usual(counts)}"
+    if len(sites):
+        size += (
+            f", and only {percent(at_floor[rarest[0], 1:].mean())} have {case.names(sites[:1])} among them"
+        )
     return Account(
         f"Too many {case.sites} are {what}, most oddly {case.names(sites)}"
         if len(sites)
         else f"Too few {case.sites} are {what}",
-        f"of {case.count(len(at_floor))} that can be, {counts[0]:,} are, where 95% of runs have "
-        f"{case.usual(counts)}",
+        size,
         "missing reports entered as zeros are the usual cause"
         if case.high
         else "a background source that the model lacks is the usual cause",

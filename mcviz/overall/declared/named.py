@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from mcviz.arrays import Array
-from mcviz.overall.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.overall.declaration import Account, Case, Check
 from mcviz.text import number, shorten
 
 
@@ -21,14 +21,14 @@ def checks_for(outcomes: Mapping[str, Array], own: Mapping[str, Array]) -> Itera
                 shorten(name),
                 weight=min(2 if is_own else 1, 4 / len(named)),
                 grain=1 if (values == values.round()).all() else 0,
-                kin=() if is_own else PATTERNS | SYMPTOMS,
+                outcome=not is_own,
             )
 
 
 def _describe(name: str, is_own: bool, case: Case) -> Account:
+    what = f"{'Your statistic ' * is_own}“{shorten(name)}”"
     return Account(
-        f"{'Your statistic ' * is_own}“{shorten(name)}” is {'higher' if case.high else 'lower'} than the model "
-        "allows",
+        f"{what} is {'higher' if case.high else 'lower'} than the model allows",
         f"it is {number(case.statistic[0], 4)}, where 95% of runs give {case.usual()}",
-        "look at the parts of the model that set it",
+        "the parts of the model that set it are the place to look",
     )

@@ -56,7 +56,7 @@ def _joint(case: Case) -> Account:
         sites, fault = np.empty(0, int), f"The {case.sites} move together more closely than in the model"
     return Account(
         fault,
-        f"each is about {case.units.amount(seen, 2)} from what the others imply, against "
+        f"a {case.site} is about {case.units.amount(seen, 2)} from what the others imply, against "
         f"{number(usual, 2)} in a run",
         NOISE if case.high else "smoothed data, or a model that is too noisy, is the usual cause",
         sites,
@@ -86,7 +86,7 @@ def _skew(case: Case) -> Account:
     )
     return Account(
         f"The misses are lopsided, with the large ones {case.units.more(case.high)} than the model",
-        f"the most unusual are {case.units.amount(misses[high])} and {number(misses[low])}, and their "
+        f"the most unusual misses are {case.units.amount(misses[high])} and {number(misses[low])}, and the "
         f"skewness is {number(case.statistic[0], 2)}, where 95% of runs give {case.usual()}",
         "errors with a different shape from the model's are the usual cause",
         case.largest(pool.first_z * (1 if case.high else -1)),

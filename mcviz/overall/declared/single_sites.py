@@ -53,7 +53,7 @@ def _given_the_rest(case: Case) -> Account:
     return Account(
         f"{case.names(sites)} {_are(sites)} out of step with the other {case.sites}",
         f"{case.names(sites[:1])} is {case.units.amount(abs(whitened.first_row[worst]) * usual, 2)} "
-        f"{case.units.more(whitened.first_row[worst] > 0)} than they imply, where a run is off by about "
+        f"{case.units.more(whitened.first_row[worst] > 0)} than the rest imply, where a run is off by about "
         f"{number(usual, 2)}",
         "a wrong or noisy record, or a local cause that the model lacks, is the usual reason",
         sites,

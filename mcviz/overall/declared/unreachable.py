@@ -65,8 +65,8 @@ def _impossible(case: Case) -> Account:
         value, runs = pool.values[sites[0], 0], pool.values[:, 1:]
         nearest = runs.flat[np.abs(runs - value).argmin()]
         size = (
-            f"{case.names(sites[:1])} has {case.units.amount(value, 7)}, where the nearest that any run gives "
-            f"anywhere is {number(nearest, 7)}"
+            f"{case.names(sites[:1])} has {case.units.amount(value, 7)}, where the nearest that any run "
+            f"gives anywhere is {number(nearest, 7)}"
         )
     return Account(
         f"The data have a value that the model cannot give at {case.names(sites)}",

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mcviz.datasets import cache
 from mcviz.experiments import published as tables
-from mcviz.readers.sample import read_sample
+from mcviz.readers.standalone.sample import read_sample
 from mcviz.ui import show, uploads
 from mcviz.ui.jobs import job
 
