@@ -87,7 +87,6 @@ def _score(check: Check, pool: Pool, twins: Array) -> Iterator[_Scored]:
 
 def _finding(entry: _Scored, account: Account, p: float, *, failed: bool, level: float) -> Finding:
     check, pool, statistic = entry.check, entry.case.pool, entry.case.statistic.astype(float)
-    labels = pool.table["label"]
     lead = f"{shorten(pool.output, 40)}: " if pool.output else ""
     question, measure = (
         text.replace("{sites}", pool.terms.sites).replace("{site}", pool.terms.site)
@@ -100,13 +99,13 @@ def _finding(entry: _Scored, account: Account, p: float, *, failed: bool, level:
             f" (a small misfit, {number(account.effect, 2)} of the runs' own scatter, that shows because "
             f"there are {count(pool.size, pool.terms.site, pool.terms.sites)})"
         )
-    against = account.against and (account.against[0], pd.Series(account.against[1], labels))
+    against = account.against and (account.against[0], pd.Series(account.against[1], pool.table["label"]))
     alone = monte_carlo_test(check.name, statistic[0], statistic[1:], tail=check.tail, level=level)
     return Finding(
         check.name,
         p,
         f"{lead}{fault}: {size}; {account.cause}." if failed else f"{lead}No fault found: {size}.",
-        tuple(labels.iloc[np.asarray(account.sites, int)]) if failed else (),
+        tuple(pool.labels[np.asarray(account.sites, int)]) if failed else (),
         failed,
         lead + question,
         lead + fault if failed else "",

@@ -13,7 +13,9 @@ _SINGLE_BLOCK, _BLOCK = 400, 160
 def axes_of(sites: pd.DataFrame) -> list[str]:
     """The columns that place the sites, in space and then in time."""
     space: tuple[str, ...] = next((pair for pair in COORDINATES if set(pair) <= set(sites)), ())
-    return [name for name in (*space, "time") if name in sites and sites[name].nunique() > 1]
+    if sites.empty:
+        return []
+    return [name for name in (*space, "time") if name in sites and np.ptp(filled(sites[name])) > 0]
 
 
 def filled(column: pd.Series) -> Array:
@@ -26,10 +28,12 @@ def filled(column: pd.Series) -> Array:
 def series_of(sites: pd.DataFrame) -> Array:
     """A number for each site, shared by those that differ only in time."""
     space = [name for name in axes_of(sites) if name != "time"]
-    keys = space or [name for name in ("group",) if name in sites]
-    if not keys or ("time" in sites and sites["time"].is_unique):
+    if not (space or "group" in sites) or ("time" in sites and sites["time"].is_unique):
         return np.zeros(len(sites), int)
-    return sites.groupby(keys, dropna=False).ngroup().to_numpy()
+    if not space:
+        return np.asarray(pd.factorize(sites["group"].astype(str), sort=True, use_na_sentinel=False)[0])
+    place = filled(sites[space[0]]) + 1j * filled(sites[space[-1]])  # complex numbers sort as pairs do
+    return np.unique(place, return_inverse=True)[1]
 
 
 def fixed_order(sites: pd.DataFrame, *tie_breaks: Array) -> Array:

@@ -42,7 +42,7 @@ class Pool:
 
     def __init__(self, values: Array, table: pd.DataFrame, terms: Terms, output: str = "") -> None:
         self.values, self.table, self.terms, self.output = values, table, terms, output
-        self.rows = values.shape[1]
+        self.rows, self.labels = values.shape[1], table["label"].to_numpy(object)
         self.ranking = ranking = rank(values)
         low, next_low, next_high, high = ranking.ends.T
         # At a lone site, one row differs and all the others agree.

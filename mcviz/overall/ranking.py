@@ -28,15 +28,14 @@ def rank(values: Array) -> Ranking:
     """Of a sites × rows matrix."""
     sites, rows = values.shape
     untied = normal_scores(rows).astype(np.float32)
-    scores, step, median = np.empty((sites, rows), np.float32), np.empty(sites), np.empty(sites)
+    scores, step, middle = np.empty((sites, rows), np.float32), np.empty(sites), np.empty((sites, 2))
     ends, end_rows, ties = np.empty((sites, 4)), np.empty((sites, 2), int), 0
-    for part in batches(sites, rows, 2**15):
-        order = values[part].argsort(axis=1)
+    for part in batches(sites, rows, 2**16):
+        order = _order(values[part])
         end_rows[part] = order[:, [0, -1]]
         order += rows * np.arange(len(order))[:, np.newaxis]
         ordered = values[part].ravel().take(order)
-        ends[part] = ordered[:, [0, 1, -2, -1]]
-        median[part] = ordered[:, [(rows - 1) // 2, rows // 2]].mean(axis=1, dtype=float)
+        ends[part], middle[part] = ordered[:, [0, 1, -2, -1]], ordered[:, [(rows - 1) // 2, rows // 2]]
         gaps = np.empty_like(ordered)
         gaps[:, 0] = np.inf
         np.subtract(ordered[:, 1:], ordered[:, :-1], out=gaps[:, 1:])
@@ -46,7 +45,20 @@ def rank(values: Array) -> Ranking:
         in_order = np.tile(untied, len(order))
         _share_between_ties(in_order, repeats)
         scores[part].ravel()[order.ravel()] = in_order
-    return Ranking(scores, step, median, ends, end_rows, ties / values.size)
+    return Ranking(scores, step, middle.mean(axis=1), ends, end_rows, ties / values.size)
+
+
+def _order(values: Array) -> Array:
+    """argsort along the rows. Single-precision values leave room in 64 bits to sort with their places."""
+    if values.dtype != np.float32:
+        return values.argsort(axis=1)
+    bits = values.view(np.int32)
+    keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64)  # integers in the floats' own order
+    keys <<= 32
+    keys |= np.arange(values.shape[1])
+    keys.sort(axis=1)
+    keys &= 0xFFFFFFFF
+    return keys
 
 
 def _share_between_ties(scores: Array, repeats: Array) -> None:

@@ -21,8 +21,6 @@ def surprise(statistic: Array, tail: Tail, grain: float = 0) -> tuple[Array, boo
     Any rule that treats the rows alike keeps the test exact, so a poor line costs only power.
     `grain` is the least that a statistic which counts things can be said to vary.
     """
-    from scipy.special import log_ndtr
-
     order = statistic.argsort()
     ordered = statistic[order].astype(float)
     rises = np.diff(ordered) > tolerance(statistic)
@@ -32,9 +30,17 @@ def surprise(statistic: Array, tail: Tail, grain: float = 0) -> tuple[Array, boo
     if tail != "upper":
         sides.append(_upper_scores(-ordered, rises, grain))
     found = np.empty(len(order))
-    found[order] = -log_ndtr(-np.max(sides, axis=0)) - np.log(len(sides))
+    found[order] = _minus_log_tail(np.maximum(sides[0], sides[-1])) - np.log(len(sides))
     first = np.flatnonzero(order == 0)[0]
     return found, tail != "lower" and bool(sides[0][first] >= sides[-1][first])
+
+
+def _minus_log_tail(scores: Array) -> Array:
+    """Of the normal distribution, to within 6% of p above 0. Below 0 only the order matters."""
+    above = np.maximum(scores, 0)
+    mills = (above + np.sqrt(above * above + 8 / np.pi)) * np.sqrt(np.pi / 2)
+    found: Array = above * above / 2 + np.log(mills) + np.minimum(scores, 0)
+    return found
 
 
 def tolerance(statistic: Array) -> float:
@@ -51,8 +57,7 @@ def _falling_scores(rows: int) -> Array:
 def _upper_scores(falling: Array, drops: Array, grain: float) -> Array:
     """Normal scores for values sorted from the highest down. `drops` marks where the next is lower."""
     rows, quantiles = len(falling), _falling_scores(len(falling))
-    last_tied = np.flatnonzero(np.append(drops, True))
-    last_tied = np.repeat(last_tied, np.diff(last_tied, prepend=-1))
+    last_tied = np.minimum.accumulate(np.where(np.append(drops, True), np.arange(rows), rows)[::-1])[::-1]
     scores = quantiles[last_tied]
     if rows < 10:
         return scores
@@ -61,10 +66,11 @@ def _upper_scores(falling: Array, drops: Array, grain: float) -> Array:
     x, y = quantiles[start:stop], falling[start:stop]
     slope = max(float(y @ (x - x.mean())) / float(x.var() * len(x)), grain) if y[0] > y[-1] else grain
     if slope > 0 and (drops[start : stop - 1].any() or grain):
-        top = last_tied < start * 4
+        top = slice(np.searchsorted(last_tied, start * 4))
         line = x.mean() + (falling[last_tied[top]] - y.mean()) / slope
         scores[top] += np.clip(_TRUST_IN_LINE * (line - scores[top]), -_MOST_SHIFT, _MOST_SHIFT)
-        scores = np.maximum.accumulate(scores[::-1])[::-1]
+        head = scores[: top.stop + 1]
+        head[:] = np.maximum.accumulate(head[::-1])[::-1]
     if drops[0]:
         reach = max(slope, (falling[1] - falling[stop]) / (quantiles[1] - quantiles[stop]))
         varies = grain or drops[1:stop].any()

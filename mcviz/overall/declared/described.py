@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
-from mcviz.overall.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.overall.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, quantiles
 from mcviz.overall.declared.level import centred_ranks, slope
 from mcviz.overall.pool import Pool, standardised
 from mcviz.text import capital, number, shorten
@@ -55,17 +55,16 @@ def along(case: Case, title: str, values: Array, missing: str) -> Account:
     """For misses that change with `values`, which has one for each row of the site table."""
     pool, varied = case.pool, values[case.pool.varied]
     pattern, misses = centred_ranks(varied), pool.first_values - pool.first_expected
-    ends = [
-        pattern <= min(np.quantile(pattern, 1 / 3), -1e-9),
-        pattern >= max(np.quantile(pattern, 2 / 3), 1e-9),
-    ]
+    lower, upper = quantiles(pattern, 1 / 3, 2 / 3)
+    ends = [pattern <= min(lower, -1e-9), pattern >= max(upper, 1e-9)]
     low, high = (float(misses[end].mean()) for end in ends)
-    change = (pool.sd * (ends[1] / ends[1].sum() - ends[0] / ends[0].sum())) @ pool.z
+    weights, scale = ends[1] / ends[1].sum() - ends[0] / ends[0].sum(), pool.sd.max()
+    usual = scale * quantiles(np.abs((weights * pool.sd / scale).astype(np.float32) @ pool.z)[1:], 0.95)[0]
     return Account(
         f"The misses change with {title}",
         f"the data are {case.units.amount(abs(low), 2)} {case.units.more(low > 0)} than the model at its low "
         f"end and {number(abs(high), 2)} {case.units.more(high > 0)} at its high end, where the ends differ "
-        f"by under {number(np.quantile(np.abs(change[1:]), 0.95), 2)} in 95% of runs",
+        f"by under {number(usual, 2)} in 95% of runs",
         f"{missing} is the usual cause",
         against=(capital(title), values),
         explains=case.accounts_for_misses(pattern),

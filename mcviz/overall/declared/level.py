@@ -1,7 +1,6 @@
 """Checks on how high the data run: throughout, in all, at the peak, at the floor, and when."""
 
 import numpy as np
-import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.overall import places
@@ -103,8 +102,9 @@ def _describe_zeros(case: Case) -> Account:
 
 def centred_ranks(values: Array) -> Array:
     """With mean 0 and variance 1. Missing values count as the middle."""
-    ranks = pd.Series(values).rank().to_numpy()
-    ranks = np.nan_to_num(ranks - np.nanmean(ranks))
+    known, ranks = np.isfinite(values), np.zeros(len(values))
+    _, kind, counts = np.unique(values[known], return_inverse=True, return_counts=True)
+    ranks[known] = (counts.cumsum() - counts / 2)[kind] - known.sum() / 2
     return ranks / (ranks.std() or 1)
 
 

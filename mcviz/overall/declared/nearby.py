@@ -57,7 +57,9 @@ def _cluster(case: Case) -> Account:
 
 def _slopes(pool: Pool) -> Array:
     """Axes × rows, each standardised."""
-    return standardised(np.array([slope(pool, centred_ranks(pool.sites[name])) for name in pool.axes]))
+    return standardised(
+        np.array([slope(pool, centred_ranks(pool.sites[name].to_numpy(float))) for name in pool.axes])
+    )
 
 
 def _trend(case: Case) -> Account:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcviz.arrays import Array
-from mcviz.overall.declaration import SYMPTOMS, Account, Case, Check
+from mcviz.overall.declaration import SYMPTOMS, Account, Case, Check, quantiles
 from mcviz.overall.pool import Pool
 from mcviz.text import number
 
@@ -19,7 +19,7 @@ def _furthest(pool: Pool) -> Array:
 
 def _culprits(case: Case, misses: Array) -> tuple[Array, bool]:
     """The sites that are further out than 95% of runs have any, and whether they are all that is wrong."""
-    limit, sizes = float(np.quantile(case.statistic[1:], 0.95)), np.abs(misses)
+    limit, sizes = quantiles(case.statistic[1:], 0.95)[0], np.abs(misses)
     beyond = sizes >= min(limit, sizes.max())
     few = beyond.sum() <= max(1, min(_MOST_NAMED, len(sizes) // 30))
     rest = float(np.sum(sizes[~beyond] ** 2) - (~beyond).sum())
