@@ -1,11 +1,13 @@
 """The river model against other ways to run it, and how the simulators scale."""
 
+import json
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 import mcviz
 from benchmarks.measure import Row, in_new_process, memory, race
+from benchmarks.released import RELEASE, ROOT, python, released
 from mcviz.models import spread
 from mcviz.models.rabies import state
 
@@ -22,9 +24,33 @@ _CHECKS = (
     "correlogram",
     "per_site",
 )
+_FIRST_RESULT = """
+import time, mcviz
+began = time.perf_counter()
+mcviz.simulate("river")
+print(time.perf_counter() - began)
+"""
+_CORRELOGRAM = """
+import time, numpy as np
+from mcviz.checks.correlogram import correlogram
+from mcviz.checks.moments import moments
+rng = np.random.default_rng(1)
+values, points = rng.random((15_001, 1570), dtype=np.float32), rng.random((1570, 2))
+correlogram(values[0], moments(values[1:30]), points)
+runs, began = moments(values[1:]), time.perf_counter()
+found = correlogram(values[0], runs, points)
+print(np.hstack([time.perf_counter() - began, found.observed, found.boxes.low, found.boxes.high]).tolist())
+"""
 
 
 def rows() -> Iterator[Row]:
+    yield from _against_peers()
+    yield from _against_release()
+    yield from _scaling()
+
+
+def _against_peers() -> Iterator[Row]:
+    spread.load_kernels()
     rng, setup = np.random.default_rng(1), mcviz.prepare("river", backend=ONE_CORE)
     network, block = state().network, setup.model.block_size
     times = race(
@@ -38,7 +64,7 @@ def rows() -> Iterator[Row]:
         "River model: speed over EoN `fast_SIR`",
         eon / ours,
         "×",
-        ("≥", 300),
+        ("≥", 700),
         f"{ours:.1f} µs a run against {eon:,.0f}",
     )
     yield Row(
@@ -50,6 +76,22 @@ def rows() -> Iterator[Row]:
     )
     yield Row("Time over drawing its random numbers alone", ours / draws, "×", None, f"{draws:.1f} µs")
 
+
+def _against_release() -> Iterator[Row]:
+    with released() as old:
+        firsts = [[float(python(tree, _FIRST_RESULT)) for tree in (ROOT, old)] for _ in range(4)]
+        now, before = (np.array(json.loads(python(tree, _CORRELOGRAM))) for tree in (ROOT, old))
+    ours, theirs = np.min(firsts, axis=0)
+    detail = f"{ours:.2f} s against {theirs:.2f}, after `import mcviz`, with numba's cache filled"
+    yield Row(
+        f"A new process's first 5,000 river runs: speed over {RELEASE}", theirs / ours, "×", None, detail
+    )
+    detail = f"{now[0]:.1f} s against {before[0]:.1f}; results within {np.abs(now - before)[1:].max():.0e}"
+    what = f"Correlogram of 15,000 runs × 1,570 sites: speed over {RELEASE}"
+    yield Row(what, before[0] / now[0], "×", ("≥", 4), detail)
+
+
+def _scaling() -> Iterator[Row]:
     for what, work in (
         ("Simulating", _simulate),
         ("Simulating, Y² and EF", _assess),

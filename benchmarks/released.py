@@ -1,0 +1,30 @@
+"""The first release, as a peer."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+RELEASE = "22f685d"
+ROOT = Path(__file__).parents[1]
+
+
+@contextmanager
+def released() -> Iterator[Path]:
+    """A temporary folder that holds its source."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def python(tree: Path, script: str) -> str:
+    """What the script prints, in a new process that imports mcviz from `tree`."""
+    environment = {**os.environ, "PYTHONPATH": str(tree)}
+    command = [sys.executable, "-c", script]
+    return subprocess.check_output(command, cwd=tree, env=environment, text=True)
