@@ -10,8 +10,6 @@ from mcviz.errors import InputError
 from mcviz.models.base import Baseline
 from mcviz.models.setup import Setup
 
-_EARLIER, _LATER = "Exposed", "Infectious"
-
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
@@ -19,7 +17,13 @@ class CrossValidation:
     took_off: Array  # one flag a run; equations cannot die out by chance, so only these are compared
     features: pd.DataFrame  # feature, baseline, the runs' median, low and high (95%), and `agrees`
     same_order: float  # the share of those runs whose two peaks come in the baseline's order
-    exposed_first: bool  # in the baseline
+    exposed_first: bool  # the baseline's peaks come in the order that the model lists them
+
+    @property
+    def peak_order(self) -> tuple[str, ...]:
+        """The first two curves with a peak, as the baseline's come; nothing if there are not two."""
+        pair = self.baseline.peaks[:2]
+        return pair[:: 1 if self.exposed_first else -1] if len(pair) == 2 else ()
 
 
 def cross_validate(setup: Setup, *, runs: int = 200, simplified: bool = False) -> CrossValidation:
@@ -29,12 +33,12 @@ def cross_validate(setup: Setup, *, runs: int = 200, simplified: bool = False) -
     took_off = baseline.size >= 0.1 * baseline.baseline_size
     if took_off.sum() < 5:
         took_off = np.ones(runs, bool)
-    features = {"Final size (cases)": (baseline.baseline_size, baseline.size[took_off])}
-    peak_day = {}
-    for name in (_EARLIER, _LATER):
+    features = {baseline.size_label: (baseline.baseline_size, baseline.size[took_off])}
+    peak_days = []
+    for name in baseline.peaks:
         curve, curves = baseline.curves[name], baseline.runs[name][took_off]
-        peak_day[name] = baseline.days[curve.argmax()], baseline.days[curves.argmax(axis=1)]
-        features[f"Day of the {name.lower()} peak"] = peak_day[name]
+        peak_days.append((baseline.days[curve.argmax()], baseline.days[curves.argmax(axis=1)]))
+        features[f"Day of the {name.lower()} peak"] = peak_days[-1]
         features[f"Height of the {name.lower()} peak"] = (curve.max(), curves.max(axis=1))
     table = pd.DataFrame(
         [
@@ -43,7 +47,9 @@ def cross_validate(setup: Setup, *, runs: int = 200, simplified: bool = False) -
         ],
         columns=["feature", "baseline", "median", "low", "high"],
     )
-    # The runs count whole people, and the equations do not.
-    table["agrees"] = (table["low"] - 0.5 <= table["baseline"]) & (table["baseline"] <= table["high"] + 0.5)
-    own_order, run_order = (peak_day[_EARLIER][i] <= peak_day[_LATER][i] for i in range(2))
+    slack = baseline.resolution / 2
+    table["agrees"] = table["baseline"].between(table["low"] - slack, table["high"] + slack)
+    if len(peak_days) < 2:
+        return CrossValidation(baseline, took_off, table, 1.0, True)
+    own_order, run_order = (first <= second for first, second in zip(*peak_days[:2], strict=True))
     return CrossValidation(baseline, took_off, table, float(np.mean(run_order == own_order)), bool(own_order))

@@ -29,6 +29,7 @@ _TERMS = Terms(
     order="distance from Ridgefield",
     distance_unit="km",
     arrival_unit="month",
+    unit="months",
 )
 _LEFT_OUT = (
     "The 11 towns on the New York border are given to the model, not predicted, and Waterford has no "

@@ -130,12 +130,16 @@ def _sites(values: Values) -> tuple[pd.DataFrame, Terms]:
             "distance from the first case",
             distance_unit="m",
             arrival_unit="day",
+            unit="days",
+            outcome_unit="cases",
         )
     if _by_town(values):
-        return county.towns(), Terms("town", "towns", "Cases", "outbreak", distance_unit="km")
+        return county.towns(), Terms("town", "towns", "Cases", "outbreak", distance_unit="km", unit="cases")
     weeks = np.arange(1, _weeks(values) + 1)
     sites = pd.DataFrame({"label": [f"Week {week}" for week in weeks], "time": weeks.astype(float)})
-    return sites, Terms("week", "weeks", "New cases", "outbreak", time="Week", distance_unit="weeks")
+    return sites, Terms(
+        "week", "weeks", "New cases", "outbreak", time="Week", distance_unit="weeks", unit="cases"
+    )
 
 
 def _report(values: Values, outbreaks: Outbreaks) -> Runs:

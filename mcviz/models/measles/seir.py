@@ -63,4 +63,7 @@ def seir_baseline(values: Values, runs: int, seed: int, *, simplified: bool) -> 
         curves=dict(zip(COMPARTMENTS, solution[:, :-1], strict=True)),
         size=np.concatenate([block.cases.sum(axis=1) for block in blocks])[:runs],
         baseline_size=float(solution[-1, -1] - immune),
+        peaks=("Exposed", "Infectious"),
+        size_label="Final size (cases)",
+        resolution=1,
     )
