@@ -35,7 +35,29 @@ GENEROUS = "The parameters were fitted to these same data, so the p-value is gen
 
 
 class Assessment:
-    """Where runs are joint only within groups, see `groups`: tests across them have no p-value."""
+    """All the checks of one study, as `assess` returns them. Each is computed when first asked for.
+
+    Attributes
+    ----------
+    overall : Overall
+        The verdict over all the checks, with `p`, `verdict`, `checks` and `findings`.
+    verdict : str
+        That of Y² alone.
+    y2, ef, pearson, feldman, uniformity, dispersion, zeros : MonteCarloTest
+        Single tests, each with `observed`, `p`, `interval` and `null`.
+    per_site : DataFrame
+        Each site's observed value beside the runs' mean and sd.
+    notes : tuple of str
+        Doubts, warnings and what was left out.
+    groups : dict of str to Assessment
+        Where runs are joint only within groups, one for each. Single tests across them have no p-value.
+
+    Examples
+    --------
+    >>> result = mcviz.Assessment(mcviz.simulate("mvn", runs=99), level=0.1)
+    >>> len(result.per_site), 0 < result.overall.p <= 1
+    (144, True)
+    """
 
     def __init__(self, study: Study, level: float = LEVEL) -> None:
         if study.runs < MIN_RUNS:

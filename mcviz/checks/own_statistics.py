@@ -39,7 +39,7 @@ def _evaluate(statistic: Callable[[Array], Any] | Array, pooled: Array) -> Any:
 
 def _checked(returned: Any, rows: int) -> Array:
     try:
-        values = np.ma.filled(np.ma.asarray(returned, float), np.nan)
+        values: Array = np.ma.filled(np.ma.asarray(returned, float), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"it returned {shorten(repr(returned), 40)}, not numbers.") from error
     if returned is None or values.shape != (rows,):

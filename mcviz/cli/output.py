@@ -45,23 +45,17 @@ def test_fields(test: MonteCarloTest, value: str = "observed") -> dict[str, Any]
     }
 
 
-def overall_fields(overall: Overall) -> dict[str, Any]:
-    def entry(finding: Finding) -> dict[str, Any]:
-        fields = {
-            "check": finding.check,
-            "p": finding.p,
-            "sentence": finding.sentence,
-            "sites": finding.sites,
-        }
-        return fields | {
-            key: getattr(finding, key) for key in ("output", "group", "also") if getattr(finding, key)
-        }
+def finding_fields(finding: Finding) -> dict[str, Any]:
+    fields = {key: getattr(finding, key) for key in ("check", "p", "sentence", "sites")}
+    return fields | {key: value for key in ("output", "group", "also") if (value := getattr(finding, key))}
 
+
+def overall_fields(overall: Overall) -> dict[str, Any]:
     return {
         "p": overall.p,
         "verdict": str(overall.verdict),
-        "checks": [entry(check) for check in overall.checks],
-        "findings": [entry(finding) for finding in overall.findings],
+        "checks": [finding_fields(check) for check in overall.checks],
+        "findings": [finding_fields(finding) for finding in overall.findings],
         "outside_the_runs": asdict(overall.outside),
     }
 

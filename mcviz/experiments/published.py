@@ -51,6 +51,16 @@ def rabies(model: str, runs: int = 20_000, seed: int = 1) -> pd.DataFrame:
     return table
 
 
+def rabies_overall(runs: int = 5000, seed: int = 1) -> pd.DataFrame:
+    """What the paper's test misses: Y² beside U and the overall test, at the default parameters."""
+    rows = []
+    for model in _WALLER:
+        result = Assessment(simulate(model, runs, seed))
+        found = " ".join(finding.sentence for finding in result.overall.findings) or "No fault found."
+        rows.append((result.study.name, result.y2.p, result.feldman.p, result.overall.p, found))
+    return pd.DataFrame(rows, columns=["Model", "Y² p", "U p", "Overall p", "What the overall test finds"])
+
+
 def field(runs: int = 10_000, seed: int = 1) -> pd.DataFrame:
     """Waller et al. (2003), section 4: Y² on a correlated field, with the known mean and variance."""
     from scipy.special import chdtri

@@ -11,11 +11,12 @@ from mcviz.geometry import distances
 from mcviz.models.base import numeric
 from mcviz.models.setup import Setup
 from mcviz.study import Study
-from mcviz.text import number, p_equals
+from mcviz.text import number, p_equals, percent
 
 
 def correlogram_chart(study: Study, found: Correlogram, height: int = 480) -> Chart:
     terms, envelope, x = study.terms, found.envelope, found.distance
+    share = percent(1 - envelope.test.level)
     kind = "squared residuals" if found.squared else "residuals"
     apart = f"Distance between {terms.sites}" if study.coordinates else "Time apart"
     figure = new_figure(
@@ -23,7 +24,7 @@ def correlogram_chart(study: Study, found: Correlogram, height: int = 480) -> Ch
         f"Correlation of {kind}",
         height=height,
     )
-    marks.band(figure, x, envelope.lower, envelope.upper, "95% global envelope", study.colour, 0.18)
+    marks.band(figure, x, envelope.lower, envelope.upper, f"{share} global envelope", study.colour, 0.18)
     marks.box_row(
         figure,
         x,
@@ -50,7 +51,7 @@ def correlogram_chart(study: Study, found: Correlogram, height: int = 480) -> Ch
     reading = (
         f"A residual is how far one {terms.site} misses the model's average. Each square shows how alike the "
         f"{kind} of {terms.sites} that far apart are: above 0, they miss together. The boxes show the same "
-        "for the model's runs. The shaded envelope holds 95% of the runs' whole curves, so leaving it "
+        f"for the model's runs. The shaded envelope holds {share} of the runs' whole curves, so leaving it "
         "anywhere counts against the model. Correlation itself is no fault, but it is why the textbook χ² "
         "test fails."
     )
@@ -58,7 +59,7 @@ def correlogram_chart(study: Study, found: Correlogram, height: int = 480) -> Ch
         reading += f" This uses {found.sites:,} of the {len(study.observed):,} {terms.sites}."
     title = (
         f"At the shortest distance the correlation is {number(found.observed[0], 2)}, against "
-        f"{number(found.boxes.median[0], 2)} in a typical run (whole curve: {p_equals(envelope.p)})"
+        f"{number(found.boxes.median[0], 2)} in a typical run (the curve by itself: {p_equals(envelope.p)})"
     )
     return Chart(
         "correlogram",

@@ -14,6 +14,7 @@ from mcviz.sentences.statement import share_of_runs
 from mcviz.text import count, number, p_equals
 
 _BINS = 44
+_ROOM_FOR_LEGEND = 300  # pixels of height
 
 _STATISTICS = {
     "Y²": (
@@ -177,7 +178,16 @@ def statistic_chart(
             "It misleads wherever it departs from the bars."
         )
     name = "-".join(filter(None, [model.split(" ")[0].lower(), test.name.lower().replace("²", "2")]))
+    if height < _ROOM_FOR_LEGEND:
+        _without_legend(figure)
     return Chart(name, f"{model}: {title}" if model else title[0].upper() + title[1:], figure, table, reading)
+
+
+def _without_legend(figure: go.Figure) -> None:
+    """The title explains the solid bars, so only the curve needs a name, which goes inside the plot."""
+    figure.update_traces(showlegend=False, selector={"type": "bar"})
+    inside = {"yref": "paper", "y": 0.86, "yanchor": "top", "x": 1, "xanchor": "right"}
+    figure.update_layout(legend={**inside, "bgcolor": "rgba(0,0,0,0)"}, showlegend=True)
 
 
 def marker_chart(

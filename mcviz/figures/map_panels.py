@@ -7,10 +7,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mcviz.arrays import Array
-from mcviz.figures.theme import GUIDE, OBSERVED, RIVER, UNUSED, axis, safe, tint
+from mcviz.figures.theme import ALERT, GUIDE, OBSERVED, RIVER, UNUSED, axis, safe, tint
 from mcviz.study import Geography, Study
 
 _GAP = 0.015
+_INK = "#111827"
+_NAMED = 3
 
 
 def has_map(study: Study) -> bool:
@@ -97,6 +99,39 @@ def map_panels(
                 }
             )
     return go.Figure([*traces, *extras], layout)
+
+
+def mark_sites(figure: go.Figure, study: Study, sites: Sequence[int]) -> None:
+    """Outline these sites on the first map, and name the first few."""
+    if not sites:
+        return
+    labels = study.sites["label"].to_numpy()[list(sites)]
+    # Maps keep their pale colours in both themes, so what is drawn on them keeps its colours too.
+    font = {"color": _INK, "size": 14, "weight": "bold", "shadow": ", ".join(["0 0 3px #ffffff"] * 6)}
+    names = [safe(label, 24) if place < _NAMED else "" for place, label in enumerate(labels)]
+    shared = {"text": names, "textfont": font, "hoverinfo": "skip", "showlegend": False}
+    if study.observation.geography is None:
+        dots = figure.data[0]
+        ring = {"symbol": f"{dots.marker.symbol}-open", "size": dots.marker.size + 5, "color": ALERT}
+        x, y = (np.asarray(values)[list(sites)] for values in (dots.x, dots.y))
+        marker = {**ring, "line": {"width": 3}}
+        figure.add_scatter(x=x, y=y, mode="markers+text", marker=marker, textposition="top center", **shared)
+        return
+    outlines = [study.observation.geography().outlines.get(label) for label in labels]
+    rings: list[Any] = [
+        max((polygon[0] for polygon in _polygons(shape)), key=len) if shape else [] for shape in outlines
+    ]
+    if not any(rings):
+        return
+    lon, lat = zip(*(point for ring in rings for point in (*ring, (None, None))), strict=True)
+    line = {"color": _INK, "width": 2.5}
+    figure.add_scattergeo(lon=lon, lat=lat, mode="lines", line=line, hoverinfo="skip", showlegend=False)
+    tops = np.array(
+        [(np.mean(ring, axis=0)[0], np.max(ring, axis=0)[1]) if ring else (np.nan,) * 2 for ring in rings]
+    )
+    east = np.interp(tops[:, 0], figure.layout.geo.lonaxis.range, [0, 1])
+    sides = np.where(east > 0.85, "top left", np.where(east < 0.15, "top right", "top center"))
+    figure.add_scattergeo(lon=tops[:, 0], lat=tops[:, 1], mode="text", textposition=sides, **shared)
 
 
 class _Shapes:

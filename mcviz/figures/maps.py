@@ -46,15 +46,19 @@ def colour_scale(colours: Sequence[str], low: float, high: float, title: str = "
     }
 
 
-def map_chart(result: Assessment, layer: str = "Residual") -> Chart:
+def residual_scale(z: Array) -> dict[str, Any]:
+    reach = float(np.clip(np.ceil(np.abs(z).max()), 2, 4))
+    return colour_scale(DIVERGING, -reach, reach, "Observed − expected, in sd")
+
+
+def map_chart(result: Assessment, layer: str = "Residual", height: int = 480) -> Chart:
     study, table, terms = result.study, result.per_site, result.study.terms
     if layer == "Residual":
         values = table["z"].to_numpy()
-        reach = float(np.clip(np.ceil(np.abs(values).max()), 2, 4))
-        scale = colour_scale(DIVERGING, -reach, reach, "Observed − expected, in sd")
+        scale = residual_scale(values)
         above, below = ("later", "earlier") if terms.arrival_unit else ("higher", "lower")
         title = (
-            f"{(values > 0).sum():,} {terms.sites} are {above} than expected (orange), "
+            f"{(values > 0).sum():,} {terms.sites} are {above} than the runs' average (orange), "
             f"{(values < 0).sum():,} {below} (blue)"
         )
     else:
@@ -72,7 +76,11 @@ def map_chart(result: Assessment, layer: str = "Residual") -> Chart:
         + (f"Grey {terms.sites} are left out of the statistics. {geography.note}" if geography else "")
     )
     return Chart(
-        f"map-{layer.lower()}", title, map_panels(study, [values], scale, height=480), table, reading.strip()
+        f"map-{layer.lower()}",
+        title,
+        map_panels(study, [values], scale, height=height),
+        table,
+        reading.strip(),
     )
 
 
@@ -227,7 +235,8 @@ def _curve_panels(study: Study, panels: Array, titles: list[str], columns: int, 
         horizontal_spacing=0.03,
         vertical_spacing=0.09,
     )
-    order, x_title = site_order(study, panels.mean(axis=0), np.zeros(panels.shape[1]))
+    output = next(iter(study.outputs), "")  # outputs cannot share an axis, so the first stands for them
+    order, x_title = site_order(study, panels.mean(axis=0), np.zeros(panels.shape[1]), output)
     for index, values in enumerate(panels):
         place: dict[str, Any] = {"row": index // columns + 1, "col": index % columns + 1}
         marks.line(
@@ -241,5 +250,5 @@ def _curve_panels(study: Study, panels: Array, titles: list[str], columns: int, 
             **place,
         )
     figure.update_xaxes(axis(x_title), row=rows)
-    figure.update_yaxes(axis(study.terms.value), col=1)
+    figure.update_yaxes(axis(output or study.terms.value), col=1)
     return figure.update_layout(height=height + 40, margin={"l": 10, "r": 10, "t": 60, "b": 10})

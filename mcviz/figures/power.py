@@ -5,9 +5,9 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.checks.monte_carlo import LEVEL
-from mcviz.experiments.power import TEXTBOOK, PowerStudy
+from mcviz.experiments.power import OVERALL, TEXTBOOK, PowerStudy
 from mcviz.figures import marks
-from mcviz.figures.theme import ALERT, OBSERVED, SYMBOLS, Chart, new_figure, series_colour, tint
+from mcviz.figures.theme import ALERT, OBSERVED, SYMBOLS, Chart, new_figure, safe, series_colour, tint
 from mcviz.models.parameter import Parameter
 from mcviz.text import number, percent
 
@@ -22,8 +22,11 @@ def rates_chart(study: PowerStudy, colour: str) -> Chart:
         x=_SHARE,
         y={"autorange": "reversed"},
     )
-    colours = [tint(ALERT if test == TEXTBOOK else colour, 0.7) for test in rates["test"]]
-    names = [f"{test}: {percent(rate)}" for test, rate in zip(rates["test"], rates["rate"], strict=True)]
+    colours = [
+        tint(ALERT if test == TEXTBOOK else colour, 1 if test == OVERALL else 0.5) for test in rates["test"]
+    ]
+    tests = rates["test"].replace("Y²", "Y², with “too close”")
+    names = [f"{test}: {percent(rate)}" for test, rate in zip(tests, rates["rate"], strict=True)]
     marks.bars(
         figure,
         rates["rate"],
@@ -42,7 +45,30 @@ def rates_chart(study: PowerStudy, colour: str) -> Chart:
         rates,
         "Each bar is how often a test rejected the tested model, with its 95% interval. The dashed line is "
         "5%. With a true model a sound test stays near it; with a wrong one, longer is better. The textbook "
-        "χ² test rejects true models too, so its rejections mean little.",
+        "χ² test rejects true models too, so its rejections mean little. Y²'s bar includes its verdict “too "
+        "close”, which adds 2.5% to its false alarms.",
+    )
+
+
+def checks_chart(study: PowerStudy, colour: str) -> Chart:
+    rates = study.check_rates
+    figure = new_figure(
+        "Data sets on which it fails",
+        "",
+        height=90 + 24 * len(rates),
+        x=_SHARE,
+        y={"autorange": "reversed", "dtick": 1},
+    )
+    questions = [safe(question, 70) for question in rates["test"]]
+    marks.bars(figure, rates["rate"], questions, None, tint(colour, 0.7), orientation="h")
+    most = rates["rate"].max() if len(rates) else 0
+    return Chart(
+        "check-rates",
+        f"Within the overall test, the check that fails most often does so {percent(most)} of the time",
+        figure,
+        rates,
+        "Each bar is one check, after allowing for all the others. With a true model they share the 5% of "
+        "false alarms between them. With a wrong one, the long bars show how its fault would come to light.",
     )
 
 
@@ -86,6 +112,7 @@ def power_curve_chart(table: pd.DataFrame, parameter: Parameter, truth: float | 
             rows["rate"],
             str(test),
             colour,
+            width=4.5 if test == OVERALL else 2,
             dash="dash" if test == TEXTBOOK else "solid",
             mode="lines+markers",
             marker={"symbol": SYMBOLS[index], "size": 9},
@@ -93,11 +120,10 @@ def power_curve_chart(table: pd.DataFrame, parameter: Parameter, truth: float | 
     marks.rule(figure, y=LEVEL)
     if truth:
         marks.rule(figure, x=truth, label=f"Truth {number(truth)}", colour=OBSERVED)
-    y2 = table[table["test"] == "Y²"]
+    rates = table["rate"][table["test"] == OVERALL]
     return Chart(
         "power-curve",
-        f"Y² rejects between {percent(y2['rate'].min())} and {percent(y2['rate'].max())} of the time over "
-        "this range",
+        f"The overall test rejects {percent(rates.min())} to {percent(rates.max())} of the time here",
         figure,
         table,
         "The data always come from the true model, while the tested model's parameter moves. Where a line "

@@ -52,7 +52,7 @@ def qq_chart(result: Assessment) -> Chart:
     return Chart(
         "residual-qq",
         f"The residuals stray up to {result.uniformity.observed:.2f} from an even spread "
-        f"({p_equals(result.uniformity.p)})",
+        f"({p_equals(result.uniformity.p)} by itself)",
         figure,
         table,
         f"{_MEANING} Under a true model they spread evenly, and follow the line. Points above it mean that "
@@ -62,22 +62,24 @@ def qq_chart(result: Assessment) -> Chart:
 
 
 def ecdf_chart(result: Assessment) -> Chart:
-    band = result.residuals.ecdf
+    band, share = result.residuals.ecdf, percent(1 - result.level)
     figure = new_figure("Residual", "Share of residuals up to here", height=_HEIGHT, x=_UNIT, y=_UNIT)
-    marks.band(figure, ECDF_GRID, band.lower, band.upper, "95% simultaneous band", result.study.colour, 0.35)
+    marks.band(
+        figure, ECDF_GRID, band.lower, band.upper, f"{share} simultaneous band", result.study.colour, 0.35
+    )
     marks.line(figure, [0, 1], [0, 1], None, GUIDE, width=1.5, dash="dash")
     marks.line(figure, ECDF_GRID, band.observed, "Observed", OBSERVED)
     marks.outside_marks(figure, ECDF_GRID, band.observed, band.outside)
     return Chart(
         "residual-ecdf",
         f"Their running total {'leaves' if band.outside.any() else 'stays inside'} the band "
-        f"({p_equals(band.p)})",
+        f"({p_equals(band.p)} by itself)",
         figure,
         pd.DataFrame(
             {"residual": ECDF_GRID, "observed": band.observed, "lower": band.lower, "upper": band.upper}
         ),
-        "The line counts up the residuals from low to high (their ECDF). 95% of the model's own runs stay "
-        "inside the band along its whole length. The band is wide where sites move together.",
+        f"The line counts up the residuals from low to high (their ECDF). {share} of the model's own runs "
+        "stay inside the band along its whole length. The band is wide where sites move together.",
     )
 
 
@@ -85,13 +87,24 @@ def residual_axes(study: Study) -> list[str]:
     return [PREDICTION, *(column for column in study.sites if column not in ("label", "date", PREDICTION))]
 
 
-def against_chart(result: Assessment, column: str = PREDICTION) -> Chart:
+def against_chart(
+    result: Assessment, column: str = PREDICTION, values: pd.Series | None = None, height: int = 360
+) -> Chart:
+    """Against a column of the site table, or against `values`, one a site, which `column` then names."""
     study = result.study
-    x = result.per_site["mean"] if column == PREDICTION else study.sites[column]
+    if values is None:
+        values = result.per_site["mean"] if column == PREDICTION else study.sites[column]
+    x = values.reset_index(drop=True)
     name = {PREDICTION: "predicted value", "lon": "longitude", "lat": "latitude"}.get(column, column)
     table = pd.DataFrame({"site": study.labels, "value": x, "residual": result.residuals.values}).dropna()
     numeric = pd.api.types.is_numeric_dtype(x)
-    figure = new_figure(capital(name), "Residual", x={} if numeric else {"type": "category"}, y=_UNIT)
+    figure = new_figure(
+        capital(name),
+        "Share of runs below the data",
+        height=height,
+        x={} if numeric else {"type": "category"},
+        y=_UNIT,
+    )
     if numeric:
         bins = pd.qcut(
             table["value"].rank(method="dense"), int(np.clip(len(table) // 8, 1, 8)), duplicates="drop"

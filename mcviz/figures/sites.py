@@ -1,47 +1,60 @@
 """The runs and the observation, site by site."""
 
+from collections.abc import Callable, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcviz.arrays import Array
+from mcviz.arrays import Array, in_precision_of
 from mcviz.assessment import Assessment
 from mcviz.checks.summaries import place
 from mcviz.figures import marks
 from mcviz.figures.histograms import marker_chart
+from mcviz.figures.panels import stacked
 from mcviz.figures.theme import ALERT, OBSERVED, Chart, new_figure, safe
 from mcviz.study import Study
-from mcviz.text import capital, count, number, p_equals, shorten
+from mcviz.text import capital, count, number, p_equals, percent, shorten
 
 MAX_BOXES = 250
 MAX_POINTS = 1200
 _TICKS = 24
+_MAX_PANELS = 12
 
 
-def site_order(study: Study, expected: Array, priority: Array) -> tuple[Array, str]:
+def site_order(study: Study, expected: Array, priority: Array, output: str = "") -> tuple[Array, str]:
     """The sites to draw, in order, and the axis title. Of thousands, an even sample and the most notable."""
     order, by = np.arange(len(expected)), study.terms.order
     if "time" in study.sites:
-        keys = [
-            study.sites["time"],
-            *([pd.factorize(study.sites["group"])[0]] if "group" in study.sites else []),
-        ]
-        order = np.lexsort(keys)
+        order = np.lexsort([study.sites["time"], _series(study)])
     elif len(order) > MAX_BOXES and not by:
         order, by = np.argsort(expected, kind="stable"), "expected value"
+    if output:
+        order = order[study.sites["output"].to_numpy()[order] == output]
     title = capital(study.terms.sites) + (f", in order of {by}" if by else "")
     if len(order) > MAX_POINTS:
         kept = np.zeros(len(order), bool)
-        kept[order[np.linspace(0, len(order) - 1, MAX_POINTS - 50).astype(int)]] = True
-        kept[np.argsort(-priority)[:50]] = True
-        order, title = order[kept[order]], f"{title} ({kept.sum():,} of {len(kept):,} drawn)"
+        kept[np.linspace(0, len(order) - 1, MAX_POINTS - 50).astype(int)] = True
+        kept[np.argsort(-priority[order])[:50]] = True
+        order, title = order[kept], f"{title} ({kept.sum():,} of {len(kept):,} drawn)"
     return order, title
 
 
-def site_figure(study: Study, order: Array, x_title: str, y_title: str) -> go.Figure:
-    labels, at = study.labels, np.arange(0, len(order), -(-len(order) // _TICKS))
-    text = [safe(labels[order[position]], 20) for position in at]
-    upright = len(at) * max(map(len, text)) < 3.4 * _TICKS
+def _series(study: Study) -> Array:
+    """A number for each site, shared by those that make one curve in time."""
+    keys = [name for name in ("output", "group", *(study.coordinates or ())) if name in study.sites]
+    if not keys or "time" not in study.sites or study.sites["time"].is_unique:
+        return np.zeros(len(study.sites), int)
+    return np.asarray(study.sites.groupby(keys, sort=False, dropna=False).ngroup())
+
+
+def site_figure(
+    study: Study, order: Array, x_title: str, y_title: str, *, height: int = 440, ticks: int = _TICKS
+) -> go.Figure:
+    at = np.arange(0, len(order), -(-len(order) // ticks))
+    text = [safe(_short_label(study, order[position]), 20) for position in at]
+    upright = len(at) * max(map(len, text)) < (3.4 * _TICKS if ticks == _TICKS else 50)
     x = {
         "tickvals": at,
         "ticktext": text,
@@ -49,46 +62,92 @@ def site_figure(study: Study, order: Array, x_title: str, y_title: str) -> go.Fi
         "range": [-0.8, len(order) - 0.2],
         "showgrid": False,
     }
-    return new_figure(x_title, y_title, height=440, x=x)
+    return new_figure(x_title, y_title, height=height, x=x)
+
+
+def _short_label(study: Study, site: int) -> str:
+    """Without the output's name, which its panel gives."""
+    label = str(study.sites["label"].iat[site])
+    if "output" not in study.sites:
+        return label
+    output = str(study.sites["output"].iat[site])
+    return label.removeprefix(output).removesuffix(output).strip(" ,:·×/") or label
+
+
+def by_output(
+    study: Study, draw: Callable[[str, int], go.Figure], height: int, outputs: Sequence[str] | None = None
+) -> go.Figure:
+    """`draw` takes an output and a height. With several outputs, each gets a panel with its own axes."""
+    if not study.outputs:
+        return draw("", height)
+    shown = list(outputs or study.outputs[:_MAX_PANELS])
+    height = height if outputs else max(height, 230 * len(shown))
+    return stacked({output: draw(output, height) for output in shown}, height)
 
 
 def observed_line(figure: go.Figure, study: Study, order: Array, values: Array) -> None:
     """Each point carries its site's number, for clicks. Many sites get dots: a line would be a smear."""
-    labels, many = study.labels, len(order) > MAX_BOXES
+    labels, many = study.sites["label"].to_numpy()[order], len(order) > MAX_BOXES
+    breaks = np.flatnonzero(np.diff(_series(study)[order])) + 1  # one series' end is not joined to the next
+
+    def broken(items: Any) -> list[Any]:
+        return list(np.insert(np.asarray(items, object), breaks, np.array(None)))
+
     marks.line(
         figure,
-        np.arange(len(order)),
-        values[order],
+        broken(np.arange(len(order))),
+        broken(values[order]),
         "Observed",
         OBSERVED,
         width=1.8,
         mode="markers" if many else "lines+markers",
         marker={"size": 3 if many else 5 if len(order) > 60 else 9, "color": OBSERVED},
-        customdata=order.tolist(),
-        text=[safe(labels[site]) for site in order],
+        customdata=broken(order),
+        text=broken([safe(label) for label in labels]),
         hovertemplate="%{text}: %{y:.4~g}<extra></extra>",
         unselected={"marker": {"opacity": 1}},
     )
 
 
-def boxplot_chart(result: Assessment, run: int | None = None) -> Chart:
-    """`run` counts from 1."""
+def boxplot_chart(
+    result: Assessment,
+    run: int | None = None,
+    *,
+    marked: Sequence[int] = (),
+    height: int = 440,
+    outputs: Sequence[str] | None = None,
+    compact: bool = False,
+) -> Chart:
+    """`run` counts from 1. `marked` sites are ringed, and `compact` suits half a page's width."""
     study, boxes, terms = result.study, result.boxes, result.study.terms
-    order, x_title = site_order(study, result.moments.mean, result.per_site["z"].abs().to_numpy())
-    figure, x = site_figure(study, order, x_title, terms.value), np.arange(len(order))
-    if len(study.observed) > MAX_BOXES:
-        marks.band(figure, x, boxes.low[order], boxes.high[order], "Middle 95% of runs", study.colour)
-        marks.band(figure, x, boxes.q1[order], boxes.q3[order], "Middle half", study.colour, 0.55)
-    else:
-        marks.box_row(figure, x, boxes, order, "Runs: middle half, whiskers to 95%", study.colour, 0.66)
+    priority = result.per_site["z"].abs().to_numpy().copy()
+    priority[list(marked)] = np.inf
+
+    def draw(output: str, height: int) -> go.Figure:
+        order, x_title = site_order(study, result.moments.mean, priority, output)
+        figure = site_figure(
+            study, order, x_title, terms.value, height=height, ticks=7 if compact else _TICKS
+        )
+        x = np.arange(len(order))
+        if len(order) > (60 if compact else MAX_BOXES):
+            marks.band(figure, x, boxes.low[order], boxes.high[order], "Middle 95% of runs", study.colour)
+            marks.band(figure, x, boxes.q1[order], boxes.q3[order], "Middle half", study.colour, 0.55)
+        else:
+            marks.box_row(figure, x, boxes, order, "Runs: middle half, whiskers to 95%", study.colour, 0.66)
+        if run:
+            values = study.simulated[run - 1, order]
+            marks.line(figure, x, values, f"Run {run:,}", ALERT, width=1.4, hoverinfo="skip")
+        observed_line(figure, study, order, study.observed)
+        if (ringed := np.isin(order, marked)).any():
+            ring = {"size": 17, "symbol": "circle-open", "hoverinfo": "skip", "marker_line_width": 2.5}
+            marks.points(figure, x[ringed], study.observed[order][ringed], "In a finding", ALERT, **ring)  # type: ignore[arg-type]
+        return figure
+
+    figure = by_output(study, draw, height, outputs)
     table = result.per_site[["site", "observed"]].assign(**vars(boxes))
     if run:
-        marks.line(
-            figure, x, study.simulated[run - 1, order], f"Run {run:,}", ALERT, width=1.4, hoverinfo="skip"
-        )
         table[f"run {run}"] = study.simulated[run - 1]
-    observed_line(figure, study, order, study.observed)
-    observed = study.observed.astype(study.simulated.dtype)
+    observed = in_precision_of(study.simulated, study.observed)
     inside = int(((boxes.q1 <= observed) & (observed <= boxes.q3)).sum())
     return Chart(
         "sites",
@@ -98,37 +157,44 @@ def boxplot_chart(result: Assessment, run: int | None = None) -> Chart:
         table,
         f"At each {terms.site}, the box holds the middle half of the runs and the whiskers the middle 95%. "
         "These are pointwise: a true model leaves one in twenty outside. The dark line is the observation. "
-        "Add one run to see how far the model's own output wanders from its average.",
+        + "Add one run to see how far the model's own output wanders from its average."
+        * (not compact),
     )
 
 
 def one_site_chart(result: Assessment, site: int) -> Chart:
     study = result.study
-    observed = float(study.observed.astype(study.simulated.dtype)[site])
+    observed = float(in_precision_of(study.simulated, study.observed)[site])
     test = place("", observed, study.simulated[:, site].astype(float)).test
     title = (
         f"{shorten(study.labels[site], 40)}: observed {number(observed)}, expected "
-        f"{number(result.moments.mean[site])} ({p_equals(test.p)})"
+        f"{number(result.moments.mean[site])} ({p_equals(test.p)} by itself)"
     )
     reading = f"The p-value is two-sided, and is for this {study.terms.site} alone."
-    return marker_chart("one-site", title, test, study.colour, study.terms.value, reading, height=400)
+    title_of_values = study.sites["output"].iat[site] if study.outputs else study.terms.value
+    return marker_chart("one-site", title, test, study.colour, title_of_values, reading, height=400)
 
 
 def envelope_chart(result: Assessment) -> Chart:
     study, envelope, terms = result.study, result.envelope, result.study.terms
-    order, x_title = site_order(study, result.moments.mean, envelope.outside.astype(float))
-    figure, x = site_figure(study, order, x_title, terms.value), np.arange(len(order))
-    marks.band(
-        figure, x, envelope.lower[order], envelope.upper[order], "95% global envelope", study.colour, 0.35
-    )
-    observed_line(figure, study, order, study.observed)
-    marks.outside_marks(
-        figure, x, study.observed[order], envelope.outside[order], np.array(study.labels)[order]
-    )
+    share, labels = percent(1 - result.level), study.sites["label"].to_numpy()
+
+    def draw(output: str, height: int) -> go.Figure:
+        order, x_title = site_order(study, result.moments.mean, envelope.outside.astype(float), output)
+        figure, x = site_figure(study, order, x_title, terms.value, height=height), np.arange(len(order))
+        name = f"{share} global envelope"
+        marks.band(figure, x, envelope.lower[order], envelope.upper[order], name, study.colour, 0.35)
+        observed_line(figure, study, order, study.observed)
+        marks.outside_marks(figure, x, study.observed[order], envelope.outside[order], labels[order])
+        return figure
+
+    figure = by_output(study, draw, 440)
     outside = int(envelope.outside.sum())
     finding = (
         f"leaves the envelope at {count(outside, terms.site, terms.sites)}"
         if outside
+        else "passes by rank, although one value is very far out"
+        if result.far_out
         else "stays inside the envelope"
     )
     table = result.per_site[["site", "observed"]].assign(
@@ -136,12 +202,12 @@ def envelope_chart(result: Assessment) -> Chart:
     )
     return Chart(
         "envelope",
-        f"The observation {finding} ({p_equals(envelope.p)})",
+        f"The observation {finding} ({p_equals(envelope.p)} by itself)",
         figure,
         table,
-        f"About 95% of the runs stay inside this band at every {terms.site} at once, so leaving it anywhere "
-        "counts against the model, and shows where. It needs many more runs than there are sites to be "
-        "sharp.",
+        f"About {share} of the runs stay inside this band at every {terms.site} at once, so leaving it "
+        "anywhere counts against the model, and shows where. It needs many more runs than there are sites "
+        f"to be sharp. {result.far_out}".strip(),
     )
 
 

@@ -9,12 +9,24 @@ import pandas as pd
 from mcviz.assessment import Assessment
 from mcviz.figures.theme import Chart
 from mcviz.report import reproduce
-from mcviz.report.sections import GENERAL_NOTE, Review, Section, checklist_table, core_sections, findings
+from mcviz.report.sections import (
+    GENERAL_NOTE,
+    Review,
+    Section,
+    checklist_table,
+    core_sections,
+    finding_sections,
+    findings,
+    summary_charts,
+)
+from mcviz.report.summary_tables import group_table, test_table, why_no_u
 from mcviz.report.tables import as_text, to_workbook
-from mcviz.sentences import verdicts
+from mcviz.sentences import diagnosis
+from mcviz.text import percent
 from mcviz.version import __version__
 
-_ROWS_SHOWN = 15
+_ROWS_SHOWN = 25
+_BRIEF = ["Statistic", "Observed", "Monte Carlo p", "Verdict"]
 
 
 def html_report(result: Assessment, review: Review | None = None) -> str:
@@ -22,19 +34,26 @@ def html_report(result: Assessment, review: Review | None = None) -> str:
     from plotly.offline import get_plotlyjs
 
     review, study = review or Review(), result.study
-    sections = _sections(result, review)
+    sections, pictures = _sections(result, review), summary_charts(result)
     template = jinja2.Environment(autoescape=True).from_string(
         Path(__file__).with_name("report.html").read_text("utf-8")
     )
     return template.render(
         study=study,
-        verdict=verdicts.verdict_with_caveat(result),
+        verdict=diagnosis.headline(result),
+        findings=result.overall.findings,
+        caveats=[*diagnosis.caveats(result), *result.doubts, *result.warnings[:3]],
+        pictures=pictures,
+        tests=group_table(result).head(6) if result.groups else test_table(result).filter(_BRIEF),
+        why_no_u="" if result.groups else why_no_u(result),
         sections=sections,
         notes=result.notes,
         general_note=review.notes.get(GENERAL_NOTE, ""),
         settings=_settings(result),
         command=reproduce.command(study) or reproduce.python_result(study),
-        figures=[_figure(chart) for section in sections for chart in section.charts],
+        figures=[
+            _figure(chart) for chart in (*pictures, *(c for section in sections for c in section.charts))
+        ],
         as_text=as_text,
         rows_shown=_ROWS_SHOWN,
         plotly=get_plotlyjs(),
@@ -45,7 +64,9 @@ def workbook(result: Assessment, review: Review | None = None) -> bytes:
     review = review or Review()
     notes = [review.notes.get(GENERAL_NOTE, ""), *result.notes, *result.study.observation.credits]
     summary = [
-        ("Verdict", str(verdicts.verdict(result))),
+        ("Verdict", str(diagnosis.headline(result))),
+        *(("Finding", finding.sentence) for finding in result.overall.findings),
+        *([("Reading", result.study.reading.sentence)] if result.study.reading else []),
         *_settings(result),
         *(("Note", note) for note in notes if note),
     ]
@@ -63,6 +84,7 @@ def _sections(result: Assessment, review: Review) -> list[Section]:
     found = findings(result, review)
     checklist = Section("Review checklist", tables={"Checklist": checklist_table(found, review.notes)})
     return [
+        *finding_sections(result),
         *core_sections(result),
         *(section for step, section in found.items() if step != "data"),
         checklist,
@@ -73,6 +95,10 @@ def _settings(result: Assessment) -> list[tuple[str, object]]:
     study, origin = result.study, result.study.origin
     rows: list[tuple[str, object]] = [("Model", study.name), ("Observation", study.observation.description)]
     rows += [("Runs", study.runs), (f"{study.terms.sites.capitalize()} used", len(study.observed))]
+    rows += [
+        ("Level of the tests", percent(result.level)),
+        *((key.capitalize(), value) for key, value in study.layer.as_text().items()),
+    ]
     if origin:
         rows += [
             ("Seed", origin.seed),

@@ -1,19 +1,20 @@
 """What a report holds: the sections that any study has, and the steps of a review."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from mcviz.assessment import Assessment
 from mcviz.checks.convergence import p_value_convergence
 from mcviz.figures import convergence, correlation, histograms, maps, residuals, sites
-from mcviz.figures.map_panels import has_map
+from mcviz.figures.findings import evidence_charts, is_one_map, picture_chart
 from mcviz.figures.theme import Chart
-from mcviz.report.summary_tables import group_table, residual_table, test_table
-from mcviz.sentences import validation, verdicts
+from mcviz.report.summary_tables import check_table, group_table, residual_table, test_table
+from mcviz.sentences import diagnosis, verdicts
+from mcviz.sentences.power import enough_runs
 from mcviz.sentences.statement import Statement
-from mcviz.text import capital
+from mcviz.text import capital, p_equals
 
 # Hunter and Kelleher's framework. The keys are stored in study files.
 STEPS = {
@@ -24,6 +25,7 @@ STEPS = {
     "scenarios": "Scenarios tested",
 }
 GENERAL_NOTE = "general"
+_MOST_FINDINGS = 8  # with charts of their own
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,57 +44,85 @@ class Review:
     notes: Mapping[str, str] = field(default_factory=dict)
 
 
+def summary_charts(result: Assessment) -> list[Chart]:
+    """For the report's first page."""
+    findings = result.overall.findings
+    if result.groups:
+        result = result.groups[findings[0].group] if findings else next(iter(result.groups.values()))
+    return [picture_chart(result, findings, height=380)]
+
+
+def finding_sections(result: Assessment) -> list[Section]:
+    sections = [Section("All the checks", tables={"Checks": check_table(result)})]
+    for place, finding in enumerate(result.overall.findings[:_MOST_FINDINGS], 1):
+        charts = [replace(c, name=f"{c.name}-{place}") for c in evidence_charts(result, finding, height=340)]
+        sections.append(Section(f"Evidence for finding {place}", Statement("", finding.sentence), charts))
+    return sections
+
+
 def core_sections(result: Assessment) -> list[Section]:
     if result.groups:
         parts = [
             Section(
                 f"Group {name}",
-                verdicts.verdict(group),
+                Statement(
+                    f"Taken by itself: {group.overall.verdict}.", f"Its overall {p_equals(group.overall.p)}."
+                ),
                 [histograms.statistic_chart(group.y2, group.study.colour), sites.boxplot_chart(group)],
             )
             for name, group in list(result.groups.items())[:30]
         ]
         return [Section("Each group", tables={"Groups": group_table(result)}), *parts]
     study = result.study
-    site_charts = [sites.boxplot_chart(result), *([maps.map_chart(result)] if has_map(study) else [])]
+    site_charts = [sites.boxplot_chart(result), *([maps.map_chart(result)] if is_one_map(study) else [])]
     sections = [
         Section(
-            "Does it fit?",
-            None,
+            "Y², EF and U",
+            Statement("", diagnosis.y2_contrast(result)),
             [histograms.statistic_chart(test, study.colour) for test in (result.y2, result.ef)],
             {"Tests": test_table(result)},
         ),
         Section(
             capital(study.terms.sites),
-            verdicts.sites(result),
+            _with_detail(diagnosis.on_topic(result, "sites"), verdicts.sites(result)),
             site_charts,
             {"Most surprising first": sites.surprising_sites(result)},
         ),
     ]
     if result.correlogram:
         chart = correlation.correlogram_chart(study, result.correlogram, height=400)
-        sections.append(Section("Correlation", verdicts.correlation(study, result.correlogram), [chart]))
+        single = ("The correlogram of squared residuals", result.correlogram.envelope.test)
+        sections.append(Section("Correlation", diagnosis.on_topic(result, "correlation", single), [chart]))
     residual_charts = [residuals.ecdf_chart(result), sites.envelope_chart(result)]
     return [
         *sections,
         Section(
             "Residuals",
-            verdicts.residuals(result),
+            _with_detail(diagnosis.on_topic(result, "residuals"), verdicts.residuals(result)),
             residual_charts,
             {"Residual checks": residual_table(result)},
         ),
     ]
 
 
+def _with_detail(statement: Statement, more: Statement) -> Statement:
+    return (
+        replace(statement, detail=f"{statement.detail} {more}")
+        if more.headline != statement.headline
+        else statement
+    )
+
+
 def run_count_section(result: Assessment) -> Section:
-    found = p_value_convergence(result.y2)
+    test = result.overall.test or result.y2
+    found = p_value_convergence(test)
     charts = convergence.convergence_charts(found, "the p-value", result.study.colour)
-    return Section("How many runs", validation.runs_needed(found, "the p-value"), charts)
+    return Section("How many runs", enough_runs(test, found), charts)
 
 
 def findings(result: Assessment, review: Review) -> dict[str, Section]:
     """The reviewer's findings, with the two steps that need no page visited."""
-    automatic = {"data": Section(STEPS["data"], verdicts.verdict_with_caveat(result))}
+    automatic = {"data": Section(STEPS["data"], diagnosis.standing_alone(result))}
     if not result.groups and "runs" not in review.findings:
         automatic["runs"] = run_count_section(result)
     return {**review.findings, **automatic}

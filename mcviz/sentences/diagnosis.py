@@ -74,6 +74,23 @@ def y2_contrast(result: Assessment) -> str:
     return ""
 
 
+def single_test_contrast(result: Assessment, name: str) -> str:
+    """For EF, X² or U, by its attribute's name. Empty unless it objects where the overall test does not."""
+    test: MonteCarloTest = getattr(result, name)
+    if name == "y2" or test.verdict is not Verdict.NOT_CONSISTENT or result.overall.findings:
+        return ""
+    return _objects_alone(test.name, test)
+
+
+def beside_single_tests(result: Assessment) -> str:
+    """For a page of tests that are no part of the overall one."""
+    overall = result.overall
+    return (
+        f"These tests each stand by themselves; the overall verdict is “{overall.verdict}” "
+        f"({p_equals(overall.p)})."
+    )
+
+
 def outside_the_runs(result: Assessment) -> str:
     outside, terms = result.overall.outside, result.study.terms
     return (
@@ -100,16 +117,20 @@ def on_topic(result: Assessment, topic: Topic, single: tuple[str, MonteCarloTest
     title = _CLEAR[topic].replace("{sites}", terms.sites).replace("{site}", terms.site)
     parts = [f"The lowest {p_equals(checks[0].p)}, {allowing}."] if checks else []
     if single and single[1].verdict is Verdict.NOT_CONSISTENT:
-        parts.append(
-            f"{single[0]} would object by itself ({p_equals(single[1].p)}), but that does not allow for "
-            "having asked many questions."
-        )
+        parts.append(_objects_alone(*single))
     if overall.findings:
         fault = overall.findings[0].fault
         parts.append(f"The model fails for another reason. {fault}.")
     if not checks:
         return Statement("None of the overall test's checks of this kind can run here.", " ".join(parts))
     return Statement(title, " ".join(parts), "neutral" if overall.findings else "good")
+
+
+def _objects_alone(name: str, test: MonteCarloTest) -> str:
+    return (
+        f"{name} would object by itself ({p_equals(test.p)}), but that does not allow for having asked many "
+        "questions."
+    )
 
 
 def _how_unusual(result: Assessment) -> str:

@@ -71,8 +71,11 @@ TESTS = {
 }
 
 
-def summary(result: PairsResult) -> Statement:
-    ef, miss = result.values["ef"], f"The typical miss is {number(result.values['mae'])} (MAE)."
+def summary(result: PairsResult, unit: str = "") -> Statement:
+    ef, miss = (
+        result.values["ef"],
+        f"The typical miss is {number(result.values['mae'])}{unit and ' ' + unit} (MAE).",
+    )
     if math.isnan(ef):
         return Statement("The observed values do not vary, so there is no pattern to explain.", miss)
     headline = (

@@ -60,7 +60,8 @@ def _joint(case: Case) -> Account:
         f"{number(usual, 2)} in a run",
         NOISE if case.high else "smoothed data, or a model that is too noisy, is the usual cause",
         sites,
-        explains={"spread", "tails", "skew"} if is_amplified(case) else (),
+        # Where the sites have places, the check on neighbours says the same more plainly.
+        explains={"spread", "tails", "skew"} if is_amplified(case) and not pool.axes else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" * case.high,
     )

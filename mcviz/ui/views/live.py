@@ -1,4 +1,4 @@
-"""The Overview's verdict and histograms, which build up as runs arrive."""
+"""Runs as they arrive: their controls, and the histograms that build up from them."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,14 +8,12 @@ import streamlit as st
 
 from mcviz.assessment import Assessment
 from mcviz.checks.monte_carlo import MonteCarloTest
-from mcviz.checks.summaries import place
 from mcviz.errors import InputError
 from mcviz.figures.histograms import bin_edges, statistic_chart
-from mcviz.figures.sites import one_site_chart
+from mcviz.figures.theme import Chart
 from mcviz.models.parameter import RUNS
 from mcviz.models.registry import relatives
-from mcviz.sentences import verdicts
-from mcviz.text import number, p_value, percent
+from mcviz.text import number, p_value
 from mcviz.ui import controls, results, show
 from mcviz.ui.jobs import PATIENCE, TICK
 from mcviz.ui.simulation import Simulation
@@ -25,52 +23,81 @@ STATISTICS = {"y2": "Y²", "pearson": "Pearson's X²", "feldman": "Feldman's U"}
 _ADDED = 1000
 
 
-def draw(workspace: Workspace) -> tuple[Assessment | None, str]:
-    """Returns the result once it has stopped changing, and the statistic on show."""
-    simulations = [] if workspace.own_study else [workspace.simulation()]
-    family = relatives(workspace.settings.model) if simulations else []
-    if len(family) > 1 and workspace.settings.view.get("both") == "1":
-        simulations += [workspace.simulation(model) for model in family[1:]]
-    for simulation in simulations:
-        simulation.aim(workspace.settings.runs)
-    for simulation in simulations:
-        simulation.wait(PATIENCE / len(simulations))
-    running = any(simulation.running for simulation in simulations)
+class Runs:
+    """The simulations on show. Making one sets them going, and draws their controls."""
 
-    with controls.row():
-        slow = _run_buttons(workspace, simulations, running) if simulations else False
-        own = None if simulations else results.result(workspace)
-        if len(family) > 1:
-            controls.switch("Both models", "both", help="Show the related model beside this one.")
-        st.space("stretch")
-        statistic = controls.choice("Statistic", STATISTICS, "statistic", style="buttons", hide_label=True)
-
-    if own:
-        return own, _results([own], statistic, [])
-
-    on_show = statistic
-
-    # The buttons are outside the fragment, so that Stop is never lost in a redraw.
-    @st.fragment(run_every=TICK if running else None)
-    def live() -> None:
-        nonlocal on_show
-        if running and not any(simulation.running for simulation in simulations):
-            st.rerun()
-        found = [result for simulation in simulations if (result := simulation.result())]
-        if len(found) == len(simulations):
-            previews = [preview for s in simulations if running and (preview := s.preview)]
-            on_show = _results(found, statistic, previews)
-        elif not running:
-            st.info("There are too few runs to show anything. Press Run.")
-        if arriving := results.arrival(simulations[0]):
-            st.progress(*arriving)
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._simulations = simulations = [] if workspace.own_study else [workspace.simulation()]
+        family = relatives(workspace.settings.model) if simulations else []
+        if len(family) > 1 and workspace.settings.view.get("both") == "1":
+            simulations += [workspace.simulation(model) for model in family[1:]]
         for simulation in simulations:
-            simulation.advance(slowly=slow)
+            simulation.aim(workspace.settings.runs)
+        for simulation in simulations:
+            simulation.wait(PATIENCE / len(simulations))
+        self.running = any(simulation.running for simulation in simulations)
+        self.results: list[Assessment] = []
+        self._previews: list[Assessment] = []  # fuller results, to fix the axes while runs arrive
+        # The buttons are outside the fragment that `follow` makes, so that Stop is never lost in a redraw.
+        with controls.row():
+            self._slow = _run_buttons(workspace, simulations, self.running) if simulations else False
+            if not simulations:
+                self.results = [results.result(workspace)]
+            if len(family) > 1:
+                controls.switch("Both models", "both", help="Show the related model beside this one.")
+            st.space("stretch")
+            self.statistic = controls.choice(
+                "Statistic", STATISTICS, "statistic", style="buttons", hide_label=True
+            )
 
-    for simulation in simulations:
-        results.report_shortfall(workspace, simulation)
-    live()
-    return (None if running else simulations[0].result()), on_show
+    def follow(self, draw: Callable[[list[Assessment]], None]) -> None:
+        """Draw the results now, and again and again while runs arrive."""
+        simulations = self._simulations
+
+        def step() -> None:
+            if self.running and not any(simulation.running for simulation in simulations):
+                st.rerun()
+            if simulations:
+                found = [result for simulation in simulations if (result := simulation.result())]
+                self.results = found if len(found) == len(simulations) else []
+                self._previews = [preview for s in simulations if self.running and (preview := s.preview)]
+            if self.results:
+                self._check_statistic()
+                draw(self.results)
+            elif not self.running:
+                st.info("There are too few runs to show anything. Press Run.")
+            if simulations and (arriving := results.arrival(simulations[0])):
+                st.progress(*arriving)
+            for simulation in simulations:
+                simulation.advance(slowly=self._slow)
+
+        for simulation in simulations:
+            results.report_shortfall(self._workspace, simulation)
+        if self.running:
+            st.fragment(step, run_every=TICK)()
+        else:
+            with st.container():  # as a fragment has, so that the charts keep their places
+                step()
+
+    def histograms(self, result: Assessment, height: int) -> list[Chart]:
+        """On axes that all the results share."""
+        charts = []
+        for name in (self.statistic, "ef")[: 1 + (len(result.study.observed) > 1)]:
+            tests = [getattr(other, name) for other in self._previews or self.results]
+            edges = bin_edges(np.concatenate([test.null for test in tests]), tuple(t.observed for t in tests))
+            charts.append(
+                statistic_chart(getattr(result, name), result.study.colour, edges=edges, height=height)
+            )
+        return charts
+
+    def _check_statistic(self) -> None:
+        try:
+            for result in self.results:
+                getattr(result, self.statistic)
+        except InputError as problem:
+            show.warning(f"{problem} Y² is shown.")
+            self.statistic = "y2"
 
 
 def _run_buttons(workspace: Workspace, simulations: list[Simulation], running: bool) -> bool:
@@ -109,57 +136,17 @@ def _run_buttons(workspace: Workspace, simulations: list[Simulation], running: b
     return controls.switch("Slow pace", "slow", help="For demos: runs arrive a few at a time.")
 
 
-def _results(found: list[Assessment], statistic: str, previews: list[Assessment]) -> str:
-    """Returns the statistic shown. `previews` are fuller results, to fix the axes while runs arrive."""
-    try:
-        tests: list[MonteCarloTest] = [getattr(result, statistic) for result in found]
-    except InputError as problem:
-        show.warning(f"{problem} Y² is shown.")
-        statistic, tests = "y2", [result.y2 for result in found]
-    axes = previews or found
-    edges = {}
-    for name in (statistic, "ef"):
-        references = [getattr(result, name) for result in axes]
-        edges[name] = bin_edges(
-            np.concatenate([test.null for test in references]), tuple(t.observed for t in references)
-        )
-
-    if len(found) == 1:
-        result, study = found[0], found[0].study
-        show.statement(verdicts.verdict(result, tests[0]))
-        _key_figures(result, tests[0])
-        height = 410 if study.covariance is None else 260  # the field has two more charts below
-        charts = [
-            statistic_chart(getattr(result, name), study.colour, edges=edges[name], height=height)
-            for name in edges
-        ]
-        if len(study.observed) == 1:
-            show.statement(verdicts.placement(place("", study.observed[0], study.simulated[:, 0])), "number")
-            charts[1] = one_site_chart(result, 0)
-        show.charts(charts)
-        return statistic
-    for column, result, test in zip(st.columns(len(found), gap="medium"), found, tests, strict=True):
-        with column:
-            study = result.study
-            show.statement(verdicts.verdict(result, test), study.colour[1:])
-            for name in edges:
-                show.chart(
-                    statistic_chart(getattr(result, name), study.colour, edges=edges[name], height=265),
-                    key=study.colour[1:],
-                )
-    return statistic
-
-
-def _key_figures(result: Assessment, test: MonteCarloTest) -> None:
+def key_figures(result: Assessment, statistic: str) -> None:
+    test: MonteCarloTest = getattr(result, statistic)
     low, high = test.interval
     show.figures(
         [
             (
-                "Monte Carlo p",
+                f"{test.name} alone: p",
                 p_value(test.p),
                 (
-                    f"The share of runs that stray as far as the data. {percent(test.level)} or less "
-                    "counts against the model."
+                    f"The share of runs whose {test.name} is as high as the data's. The verdict rests on all "
+                    "the checks together, not on this one."
                 ),
             ),
             (
@@ -170,7 +157,7 @@ def _key_figures(result: Assessment, test: MonteCarloTest) -> None:
             (
                 f"Observed {test.name}",
                 number(test.observed),
-                f"The data's distance from the model's average. Runs average {number(test.null_mean)}.",
+                f"How far the data are from what the model expects. Runs average {number(test.null_mean)}.",
             ),
             (
                 "Observed EF",

@@ -1,12 +1,23 @@
-"""The parts of Published results."""
+"""Published results: the papers' figures beside those computed now."""
 
 import streamlit as st
 
 from mcviz.datasets import cache
 from mcviz.experiments import published as tables
 from mcviz.readers.standalone.sample import read_sample
-from mcviz.ui import show, uploads
+from mcviz.ui import controls, show, uploads
 from mcviz.ui.jobs import job
+from mcviz.ui.workspace import Workspace
+
+
+def draw(_: Workspace) -> None:
+    parts = {
+        "rabies": ("Rabies", rabies),
+        "field": ("Correlated field", field),
+        "measles": ("Measles and run counts", measles),
+        "distributions": ("Distributions", distributions),
+    }
+    controls.part(parts, "published")()
 
 
 def rabies() -> None:
@@ -29,7 +40,17 @@ def rabies() -> None:
     for column, (name, table) in zip(st.columns(2, gap="large"), (found or {}).items(), strict=False):
         with column:
             show.table(table, f"published-{name}", f"{name.capitalize()} model")
-    st.markdown("""**Why they differ**
+    if (
+        found
+        and (missed := job("published-overall", real, "Checking", lambda _: tables.rabies_overall()))
+        is not None
+    ):
+        show.table(
+            missed,
+            "published-overall",
+            "The paper's test is Y². The overall test also asks what Y² cannot see",
+        )
+    st.markdown("""**Why the figures differ from the paper's**
 - The paper gives neither its parameters, its river map nor its list of 159 towns. mcviz judges 157.
 - *Tuned to match the paper* has its long-jump rate μ chosen to come close,
   so that agreement is not independent evidence.
@@ -37,7 +58,7 @@ def rabies() -> None:
 - The paper used 500 runs, where Y² moves by about ±9 and p by ±0.07 from seed to seed.
   These columns use 20,000.
 - The paper counts p as ℓ/(N + 1), which can be zero. Everywhere else mcviz uses (ℓ + 1)/(N + 1).""")
-    _code("rabies('homogeneous')", "rabies('river')")
+    _code("rabies('homogeneous')", "rabies('river')", "rabies_overall()")
 
 
 def field() -> None:
@@ -103,9 +124,4 @@ def distributions() -> None:
 
 
 def _code(*calls: str) -> None:
-    show.code(
-        None,
-        "\n".join(
-            ["from mcviz.experiments import published", "", *(f"print(published.{call})" for call in calls)]
-        ),
-    )
+    show.code(None, "\n".join(["import mcviz", "", *(f"print(mcviz.published.{call})" for call in calls)]))

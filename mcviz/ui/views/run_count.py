@@ -1,6 +1,7 @@
-"""The parts of How many runs."""
+"""How many runs: the width of an estimate's interval against the run count."""
 
 import shlex
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -11,25 +12,44 @@ from mcviz.checks.intervals import Kind, is_binary
 from mcviz.figures.convergence import convergence_charts
 from mcviz.models.parameter import Parameter
 from mcviz.report.sections import Section
+from mcviz.sentences.power import enough_runs
+from mcviz.sentences.statement import Statement
 from mcviz.sentences.validation import runs_needed
 from mcviz.study import OWN_COLOUR
 from mcviz.text import number
 from mcviz.ui import controls, results, show
-from mcviz.ui.views import run_files, scenarios
+from mcviz.ui.views import checked, run_files, scenarios
 from mcviz.ui.workspace import Workspace
 
-_IMPORT = "from mcviz.checks.convergence import convergence"
 _ESTIMATES = {"mean": "Mean", "share": "Share of runs reaching…", "quantile": "Quantile"}
+
+
+def draw(workspace: Workspace) -> None:
+    parts = {
+        "p": ("The p-value", p_value),
+        "site": (f"One {workspace.observation.terms.site}", one_site),
+        "outcome": ("An outcome", outcome),
+        "difference": ("A difference between scenarios", difference),
+        "file": ("A column in a file", file_column),
+    }
+    controls.part(parts, "runs_of", aside=["difference"] * (workspace.setup is None))(workspace)
 
 
 def p_value(workspace: Workspace) -> None:
     result = results.result(workspace)
     with controls.row():
+        name = controls.choice(
+            "Of", {"overall.test": "The overall test", "y2": "Y²"}, "p_of", style="buttons"
+        )
         target, use_wald = _target("p", 0.05) or 0.05, _wald()
-    found = p_value_convergence(result.y2, target=target, use_wald=use_wald)
-    _show(workspace, found, "the p-value", result.study.colour)
-    call = f"print(p_value_convergence(result.y2, target={target}, use_wald={use_wald}).runs_needed)"
-    results.result_code(workspace, result, "from mcviz.checks.convergence import p_value_convergence", call)
+    if name != "y2" and checked.overall(workspace, result) is None:
+        return
+    test = attrgetter(name)(result)
+    found = p_value_convergence(test, target=target, use_wald=use_wald)
+    statement = runs_needed(found, "Y²'s p-value") if name == "y2" else enough_runs(test, found)
+    _show(workspace, found, "the p-value", result.study.colour, statement)
+    call = f"mcviz.p_value_convergence(result.{name}, target={target}, use_wald={use_wald})"
+    results.result_code(workspace, result, f"print({call}.runs_needed)")
 
 
 def one_site(workspace: Workspace) -> None:
@@ -42,7 +62,7 @@ def one_site(workspace: Workspace) -> None:
             f"{study.terms.value.lower()} at {label}", study.simulated[:, site].astype(float)
         )
     _show(workspace, question.answer(), question.what, study.colour)
-    results.result_code(workspace, result, _IMPORT, question.code(f"study.simulated[:, {site}]"))
+    results.result_code(workspace, result, question.code(f"study.simulated[:, {site}]"))
 
 
 def outcome(workspace: Workspace) -> None:
@@ -51,7 +71,7 @@ def outcome(workspace: Workspace) -> None:
         name = controls.choice("Outcome", list(result.outcomes), "outcome", width=260)
         question = _Question(f"“{name}”", result.outcomes[name][1])
     _show(workspace, question.answer(), question.what, result.study.colour)
-    results.result_code(workspace, result, _IMPORT, question.code(f"result.outcomes[{name!r}][1]"))
+    results.result_code(workspace, result, question.code(f"result.outcomes[{name!r}][1]"))
 
 
 def difference(workspace: Workspace) -> None:
@@ -72,7 +92,7 @@ def difference(workspace: Workspace) -> None:
         )
     _show(workspace, question.answer(), f"the change in {question.what}", setup.model.colour)
     samples = (f"found.outcomes[{scenario!r}][{name!r}]" for scenario in (other, contrast.baseline))
-    results.setup_code(setup, *scenarios.code(chosen, runs), _IMPORT, question.code(*samples))
+    results.setup_code(setup, *scenarios.code(chosen, runs), question.code(*samples))
 
 
 def file_column(workspace: Workspace) -> None:
@@ -147,7 +167,7 @@ class _Question:
     def code(self, values: str, baseline: str = "") -> str:
         pairing = f", baseline={baseline}{self._test}, paired=True" if baseline else ""
         options = "".join(f", {key}={value}" for key, value in self._options.items())
-        return f"print(convergence({values}{self._test}, {self._kind!r}{pairing}{options}).runs_needed)"
+        return f"print(mcviz.convergence({values}{self._test}, {self._kind!r}{pairing}{options}).runs_needed)"
 
 
 def _target(key: str, default: float | None) -> float | None:
@@ -166,9 +186,15 @@ def _wald() -> bool:
     return controls.choice("Interval", ["Wilson", "Wald"], "interval", style="buttons", help=about) == "Wald"
 
 
-def _show(workspace: Workspace | None, found: Convergence, what: str, colour: str) -> None:
+def _show(
+    workspace: Workspace | None,
+    found: Convergence,
+    what: str,
+    colour: str,
+    statement: Statement | None = None,
+) -> None:
     """With a workspace, this is the current study's finding."""
-    statement, charts = runs_needed(found, what), convergence_charts(found, what, colour)
+    statement, charts = statement or runs_needed(found, what), convergence_charts(found, what, colour)
     show.statement(statement)
     show.charts(charts)
     if workspace:

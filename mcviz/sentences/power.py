@@ -1,0 +1,52 @@
+"""What a verdict is worth: false alarms, power, and whether there are enough runs."""
+
+from mcviz.checks.convergence import Convergence
+from mcviz.checks.monte_carlo import MonteCarloTest, Verdict
+from mcviz.experiments.power import OVERALL, TEXTBOOK, PowerStudy
+from mcviz.sentences.statement import Statement, too_few
+from mcviz.sentences.validation import runs_needed
+from mcviz.text import count, p_value, percent, span
+
+
+def power(study: PowerStudy) -> Statement:
+    rates = study.rates.set_index("test")
+    overall, tries = rates.loc[OVERALL], f"{len(study.p_values):,} simulated data sets"
+    interval = f"95% interval {span(100 * overall['low'], 100 * overall['high'], 2)}%, from {tries}"
+    y2 = percent(rates["rate"]["Y²"])
+    if study.model_is_true:
+        return Statement(
+            f"When the model is true, the overall test raises a false alarm "
+            f"{percent(overall['rate'])} of the time.",
+            f"It should be about 5% ({interval}). Y² alone objects or says “too close” {y2} of the time, and "
+            f"the textbook χ² test objects {percent(rates['rate'][TEXTBOOK])} of the time.",
+            "good" if overall["low"] <= 0.05 else "caution",
+        )
+    worth = "weak" if overall["rate"] < 0.5 else "real"
+    return Statement(
+        f"The overall test catches this wrong model {percent(overall['rate'])} of the time.",
+        f"So passing it is {worth} evidence against an error of this size ({interval}). Y² alone catches it "
+        f"{y2} of the time.",
+        "caution" if overall["rate"] < 0.5 else "good",
+    )
+
+
+def enough_runs(test: MonteCarloTest, found: Convergence) -> Statement:
+    """A verdict is settled once its p-value's interval is clear of the level, however wide it still is."""
+    if test.verdict is Verdict.TOO_FEW_RUNS:
+        return too_few(test)
+    precision, (low, high) = runs_needed(found, "the p-value"), test.interval
+    if found.runs_needed is None:
+        return precision
+    interval = f"{p_value(low) if low > 1e-9 else 0} to {p_value(high)}"
+    where = f"The p-value is {p_value(test.p)} (95% interval {interval})"
+    if test.is_close_call:
+        return Statement(
+            f"{count(test.runs, 'run')} do not settle the verdict.",
+            f"{where}, which could be on either side of {test.level:g}. Add runs.",
+            "caution",
+        )
+    return Statement(
+        f"{count(test.runs, 'run')} are enough to settle the verdict.",
+        f"{where}, clear of {test.level:g}. {precision.headline}",
+        "good",
+    )

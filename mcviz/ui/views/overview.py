@@ -1,0 +1,127 @@
+"""Overview: the verdict, its findings, a picture of the data against the runs, and the histograms."""
+
+import streamlit as st
+
+from mcviz.assessment import GENEROUS, Assessment
+from mcviz.checks.monte_carlo import Verdict
+from mcviz.figures.correlation import covariance_chart, inflation_chart
+from mcviz.figures.findings import picture_chart
+from mcviz.figures.sites import one_site_chart
+from mcviz.overall.result import Overall
+from mcviz.report.summary_tables import group_table
+from mcviz.sentences import diagnosis
+from mcviz.sentences.statement import Statement
+from mcviz.ui import navigation, results, show, source_bar
+from mcviz.ui.markup import plain
+from mcviz.ui.views import checked, live
+from mcviz.ui.workspace import Workspace
+
+_RUNNING = Statement(
+    "Running the model…", "The histograms grow as runs arrive. The verdict waits for them all."
+)
+_TOP_FINDINGS = 2
+_COLUMN, _LINE, _LETTERS = 545, 22, 72  # pixels beside the histograms; pixels and letters to a line of text
+
+
+def draw(workspace: Workspace) -> None:
+    screen, runs = st.container(), live.Runs(workspace)
+    with screen:
+        runs.follow(
+            lambda found: (
+                _one(workspace, runs, found[0]) if len(found) == 1 else _both(workspace, runs, found)
+            )
+        )
+    if not runs.running and runs.results:
+        _details(workspace, runs.results[0], runs.statistic)
+
+
+def _one(workspace: Workspace, runs: live.Runs, result: Assessment) -> None:
+    whole = workspace.own_study.result if workspace.own_study else result
+    with st.container(gap="xsmall"):
+        banner = st.empty()
+        with banner:
+            show.statement(_RUNNING if runs.running else checked.CHECKING)
+        if reading := whole.study.reading:
+            show.note(reading.sentence)
+        show.warnings([*whole.doubts, *([] if runs.running else result.warnings)])
+    left, right = st.columns(2, gap="medium")
+    with right, st.container(gap=None):
+        for chart in runs.histograms(result, height=245):
+            show.chart(chart)
+    with left, st.container(gap="xsmall"):
+        with st.container(gap="xsmall"):
+            overall = None if runs.running else checked.overall(workspace, whole)
+            used = _diagnosis(workspace, whole, overall) if overall else 0
+        if overall:
+            with banner:
+                show.statement(diagnosis.headline(whole))
+        marked = overall.findings if overall else ()
+        height = max(300, _COLUMN - used)
+        if len(result.study.observed) == 1:
+            show.chart(one_site_chart(result, 0))
+        else:
+            show.chart(
+                workspace.memo(
+                    result, ("picture", height, bool(marked)), lambda: picture_chart(result, marked, height)
+                )
+            )
+
+
+def _diagnosis(workspace: Workspace, result: Assessment, overall: Overall) -> int:
+    """Returns roughly the height that it takes, so that the picture can have the rest."""
+    top, origin = overall.findings[:_TOP_FINDINGS], result.study.origin
+    checked.findings(result, top)
+    texts = [finding.sentence + " " * 20 for finding in top]
+    if len(overall.findings) > len(top):
+        texts.append(f"{len(overall.findings) - len(top):,} more below the charts.")
+        show.note(texts[-1])
+    if overall.verdict is Verdict.CONSISTENT:
+        texts.append(diagnosis.could_have_missed(result))
+        st.markdown(plain(texts[-1]))
+        if origin and origin.fitted_to_data:
+            texts.append(GENEROUS)
+            navigation.link("fit", "Fitted to these same data, so the p-value is generous. Allow for that")
+    return sum(_LINE * (2 + len(text) // _LETTERS) for text in texts)
+
+
+def _both(workspace: Workspace, runs: live.Runs, found: list[Assessment]) -> None:
+    banners = []
+    for column, result in zip(st.columns(len(found), gap="medium"), found, strict=True):
+        with column:
+            banners.append(st.empty())
+            with banners[-1]:
+                show.statement(_RUNNING if runs.running else checked.CHECKING, f"waiting-{len(banners)}")
+            for chart in runs.histograms(result, height=225):
+                show.chart(chart, key=result.study.colour[1:])
+    for place, (banner, result) in enumerate(zip(banners, found, strict=True)):
+        if not runs.running and (overall := checked.overall(workspace, result, f"overall-{place}")):
+            said = diagnosis.headline(result)
+            faults = "".join(f" {finding.fault}." for finding in overall.findings[:1])
+            with banner:
+                show.statement(Statement(said.headline, said.detail + faults, said.tone), str(place))
+
+
+def _details(workspace: Workspace, result: Assessment, statistic: str) -> None:
+    whole, study = workspace.own_study.result if workspace.own_study else result, result.study
+    if "overall" in vars(whole):
+        checked.findings(whole, whole.overall.findings[_TOP_FINDINGS:20], _TOP_FINDINGS)
+        show.notes(filter(None, [diagnosis.single_test_contrast(result, name) for name in (statistic, "ef")]))
+        if whole.groups:
+            show.warning(whole.warnings[0])
+            show.table(group_table(whole), "groups")
+    live.key_figures(result, statistic)
+    if study.covariance is not None and study.coordinates:
+        show.charts(
+            [covariance_chart(study), *([inflation_chart(workspace.setup)] if workspace.setup else [])]
+        )
+    checked.table(workspace)
+    show.notes(whole.remarks)
+    with st.container(horizontal=True):
+        source_bar.bundled_offers(workspace, "overview")
+    results.result_code(
+        workspace,
+        result,
+        "print(result.overall.verdict, result.overall.p, result.overall.findings)",
+        f"print(result.{statistic}.observed, result.{statistic}.p, result.ef.observed)",
+        with_command=True,
+    )

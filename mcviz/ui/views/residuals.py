@@ -1,0 +1,88 @@
+"""Residuals: in what way does the model miss?"""
+
+import streamlit as st
+
+from mcviz.assessment import Assessment
+from mcviz.checks import summaries
+from mcviz.checks.monte_carlo import Verdict
+from mcviz.checks.rootogram import are_counts, rootogram
+from mcviz.figures import residuals as figures
+from mcviz.figures.histograms import marker_chart
+from mcviz.figures.sites import envelope_chart
+from mcviz.models.parameter import Parameter
+from mcviz.report.summary_tables import residual_table
+from mcviz.sentences import verdicts
+from mcviz.text import p_equals
+from mcviz.ui import controls, results, show
+from mcviz.ui.views import checked
+from mcviz.ui.workspace import Workspace
+
+_QUANTILE = "A quantile"
+
+
+def draw(workspace: Workspace) -> None:
+    result = results.result(workspace)
+    with st.spinner("Ranking the runs…"):
+        tests = verdicts.residual_tests(result)
+    failed = [
+        (f"The {name.lower()} test", test)
+        for name, test, _ in tests
+        if test.verdict is Verdict.NOT_CONSISTENT
+    ]
+    checked.topic(workspace, "residuals", next(iter(failed), None))
+    parts = {
+        "spread": ("Evenly spread?", _spread),
+        "against": ("Any pattern?", _against),
+        "envelope": (
+            f"Which {result.study.terms.sites}?",
+            lambda _, result: show.chart(envelope_chart(result)),
+        ),
+        "coverage": ("Coverage and counts", _coverage),
+        "summary": ("A summary of your choice", _summary),
+    }
+    controls.part(parts, "residual_part")(workspace, result)
+    checked.table(workspace, "residuals")
+    with st.expander("The classical residual tests, each by itself", type="compact", icon=":material/rule:"):
+        show.note(str(verdicts.residuals(result)))
+        show.table(residual_table(result), "residual-tests")
+    show.notes(filter(None, [result.far_out]))
+    results.result_code(
+        workspace,
+        result,
+        "print(result.residuals.values, result.uniformity.p, result.dispersion.p)",
+        "print(result.residuals.outliers.p, result.zeros.p, result.envelope.p)",
+        with_command=True,
+    )
+
+
+def _spread(_: Workspace, result: Assessment) -> None:
+    show.charts([figures.qq_chart(result), figures.ecdf_chart(result)])
+
+
+def _against(_: Workspace, result: Assessment) -> None:
+    column = controls.choice("Residuals against", figures.residual_axes(result.study), "against", width=280)
+    show.chart(figures.against_chart(result, column))
+
+
+def _coverage(_: Workspace, result: Assessment) -> None:
+    study, charts = result.study, [figures.coverage_chart(result)]
+    if are_counts(study.observed, study.simulated):
+        charts.append(figures.rootogram_chart(study, rootogram(study.observed, study.simulated)))
+    show.charts(charts, len(charts))
+    show.notes(["A rootogram appears here when the data and the runs are counts."] * (len(charts) == 1))
+
+
+def _summary(workspace: Workspace, result: Assessment) -> None:
+    study, share = result.study, None
+    with controls.row():
+        names = [*summaries.SUMMARIES, _QUANTILE]
+        name = controls.choice(f"Summary over all {study.terms.sites}", names, "summary", width=280)
+        if name == _QUANTILE:
+            share = controls.amount(Parameter("Quantile", 0.9, 0, 1), "quantile", width=160)
+    summary = summaries.SUMMARIES[name] if share is None else summaries.quantile_summary(share)
+    label = name if share is None else f"{share:g} quantile"
+    placed = workspace.memo(
+        result, label, lambda: summaries.place_summary(label, study.observed, study.simulated, summary)
+    )
+    title = f"{verdicts.placement(placed).headline[:-1]}: {p_equals(placed.test.p)} by itself"
+    show.chart(marker_chart("summary", title, placed.test, study.colour, label))
