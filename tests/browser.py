@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager
@@ -35,12 +36,16 @@ def free_port():
 
 
 @contextmanager
-def dashboard(*arguments, env=None, command=None, cwd=None):
-    """Yields the server's address and its process. `{port}` in a command is filled in."""
-    port = free_port()
+def dashboard(*arguments, env=None, command=None, cwd=None, port=None):
+    """Yields the server's address and its process. `{port}` in a command is filled in.
+
+    Work is kept in a folder that goes with the server, unless `env` names another.
+    """
+    port, work = port or free_port(), tempfile.TemporaryDirectory()
+    env = {**os.environ, "MCVIZ_WORK": work.name, **(env or {})}
     command = command or [sys.executable, "-m", "mcviz", "--no-browser", "--port", "{port}"]
     words = [str(word).replace("{port}", str(port)) for word in (*command, *arguments)]
-    server = subprocess.Popen(words, env={**os.environ, **(env or {})}, cwd=cwd, stdout=subprocess.DEVNULL)
+    server = subprocess.Popen(words, env=env, cwd=cwd, stdout=subprocess.DEVNULL)
     address = f"http://127.0.0.1:{port}"
     try:
         direct, deadline = (
@@ -58,6 +63,7 @@ def dashboard(*arguments, env=None, command=None, cwd=None):
     finally:
         server.kill()
         server.wait()
+        work.cleanup()
 
 
 @contextmanager

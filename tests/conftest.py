@@ -1,4 +1,4 @@
-"""Fixtures that keep tests away from the user's cache, and find other people's data files."""
+"""Fixtures that keep tests away from the user's cache and kept work, and find other people's data files."""
 
 import json
 import os
@@ -24,8 +24,16 @@ def unavailable(reason):
 
 @pytest.fixture(autouse=True)
 def empty_cache(tmp_path, monkeypatch):
-    for name in ("MCVIZ_DATA", "MCVIZ_DATA_URL", "MCVIZ_MODEL", "MCVIZ_SCHEDULER"):
+    for name in (
+        "MCVIZ_DATA",
+        "MCVIZ_DATA_URL",
+        "MCVIZ_MODEL",
+        "MCVIZ_SCHEDULER",
+        "MCVIZ_STUDY",
+        "MCVIZ_LEVEL",
+    ):
         monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("MCVIZ_WORK", str(tmp_path / "work"))
     monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
     return tmp_path / "cache"
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from mcviz.ui.keeping import tabs
+
 ROOT = Path(__file__).parents[1]
 
 # Each page's parts, as the link key that chooses them and its values.
@@ -36,8 +38,12 @@ QUICK = {
 
 
 class App:
-    def __init__(self, page=None, **link):
+    def __init__(self, page=None, *, browser=None, **link):
+        """Apps with the same `browser` stand for one browser before and after a restart."""
         self.at = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+        if browser:
+            tabs._in_memory.clear()
+            self.at.session_state["browser"] = browser
         self.at.query_params.update({key: str(value) for key, value in link.items()})
         if page:
             self.at.switch_page(f"pages/{page}.py")
@@ -55,6 +61,8 @@ class App:
             assert time.monotonic() < deadline
             self._let_work_finish()
             self.at.run()
+        if self.workspace.keeper:
+            self.workspace.keeper.wait()
         assert not self.at.exception
         assert "went wrong inside" not in self.errors
         return self

@@ -13,8 +13,11 @@ from mcviz.errors import InputError
 from mcviz.models.backends import connect
 from mcviz.models.parameter import Parameter
 from mcviz.models.registry import find_model
+from mcviz.ui import launch as app
+from mcviz.ui.keeping import store
 
-_PORT = Parameter("port", None, 1, 65535, integer=True)
+_LEVEL = Parameter("level", None, 1e-9, 1 - 1e-9)
+_UNKEPT_SECONDS = 4 * 3600  # with nothing on disk, memory is all that a sleeping laptop comes back to
 
 
 def register(parser: Parser) -> None:
@@ -30,23 +33,37 @@ def register(parser: Parser) -> None:
     )
     parser.add_argument("--model", metavar="NAME|FILE.py", help="the model to open with")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run a Python model on this Dask cluster")
+    parser.add_argument("--study", dest="open_study", metavar="FILE", help="a saved study to open with")
+    parser.add_argument(
+        "--level", dest="open_level", metavar="P", help="judge that study at this level (default 0.05)"
+    )
+    parser.add_argument("--no-keep", action="store_true", help="write no work to disk, and set no cookie")
 
 
 def launch(options: argparse.Namespace) -> None:
-    from mcviz.ui.launch import MODEL_VARIABLE, SCHEDULER_VARIABLE, app_folder, serve
-
     if options.model:
-        os.environ[MODEL_VARIABLE] = find_model(options.model).name
+        os.environ[app.MODEL_VARIABLE] = find_model(options.model).name
     if options.scheduler:
         connect(options.scheduler)
-        os.environ[SCHEDULER_VARIABLE] = options.scheduler
-    serve(server_config(options, app_folder()))
+        os.environ[app.SCHEDULER_VARIABLE] = options.scheduler
+    if options.open_level and not options.open_study:
+        raise InputError("--level needs --study, or a command such as `mcviz check`.")
+    if options.open_level:
+        os.environ[app.LEVEL_VARIABLE] = str(_LEVEL.check(options.open_level))
+    if options.open_study:
+        os.environ[app.STUDY_VARIABLE] = options.open_study
+        app.check_opening_study()
+    if options.no_keep:
+        os.environ[store.FOLDER_VARIABLE] = store.OFF
+    app.serve(server_config(options, app.app_folder()))
 
 
 def server_config(options: argparse.Namespace, folder: Path) -> dict[str, Any]:
     config = dict(_flatten(tomllib.loads((folder / ".streamlit" / "config.toml").read_text("utf-8"))))
     config["server.headless"] = options.no_browser
     config["global.developmentMode"] = False
+    if options.no_keep:
+        config["server.disconnectedSessionTTL"] = _UNKEPT_SECONDS
     if options.host in ("0.0.0.0", "::") and not options.allow_host:
         raise InputError(
             f"--host {options.host} needs --allow-host NAME: the name or address that people will type."
@@ -57,7 +74,7 @@ def server_config(options: argparse.Namespace, folder: Path) -> dict[str, Any]:
     config["server.allowedHosts"] += names
     config["browser.serverAddress"] = names[0]  # otherwise Streamlit looks up the machine's public address
     if options.port is not None:
-        config["server.port"] = _PORT.whole(options.port)
+        config["server.port"] = app.PORT.whole(options.port)
     _check_free(config["server.address"], config.get("server.port", 0))
     return config
 

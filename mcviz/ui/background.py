@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from mcviz.errors import InputError, StoppedError
+from mcviz.models import stopping
 from mcviz.progress import Progress
 
 Result = TypeVar("Result")
@@ -37,7 +38,8 @@ class Job(Generic[Result]):
 
     def _run(self, work: Callable[[Progress], Result]) -> None:
         try:
-            self.result = work(self.progress)
+            with stopping.when(lambda: self.progress.stopped):
+                self.result = work(self.progress)
         except StoppedError:
             pass
         except InputError as error:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from mcviz.progress import Progress
 from mcviz.text import count
 from mcviz.ui import show
 from mcviz.ui.background import Job, Result
+from mcviz.ui.keeping.keeper import Keeper
 from mcviz.ui.markup import plain
 from mcviz.ui.workspace import current, recall
 
@@ -43,6 +45,10 @@ def job(
     _abandon(jobs, but=key)
     if not keep:
         workspace.unasked.add(slot)
+    if keep and (keeper := workspace.keeper):
+        work = partial(_and_keep, work, keeper, (slot, key))
+        if key not in jobs and (kept := keeper.result((slot, key))) is not None:
+            recall(jobs, key, lambda: Job(lambda _: kept), _KEPT).wait(PATIENCE)
     place = st.empty()
     if button and key not in jobs:
         with place.container(horizontal=True, vertical_alignment="center"):
@@ -82,6 +88,15 @@ def leave_page() -> None:
     workspace = current()
     while workspace.unasked:
         _abandon(workspace.jobs[workspace.unasked.pop()], but=None)
+
+
+def _and_keep(
+    work: Callable[[Progress], Result], keeper: Keeper, key: Hashable, progress: Progress
+) -> Result:
+    result = work(progress)
+    if not progress.stopped:
+        keeper.keep_result(key, result)
+    return result
 
 
 def _abandon(jobs: dict[Hashable, Job[Any]], but: Hashable) -> None:

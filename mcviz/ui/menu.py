@@ -30,6 +30,9 @@ def draw(workspace: Workspace, pages: dict[str, st.Page], here: str) -> None:
         with st.popover("Tools", type="tertiary", key=f"tools-{here}"):
             for name, page in TOOLS.items():
                 st.page_link(pages[name], label=f"**{page.title}** · {page.question}")
+            if st.button("Saved and recent work", type="tertiary", icon=":material/history:"):
+                workspace.settings.view["your_data"] = "saved"
+                navigation.go_to("your_data")
             if aside:
                 st.caption("Not for this study")
             for name in aside:

@@ -46,8 +46,13 @@ TOUR = (
     ),
     Stop(
         "overview",
-        "Every run gets a score for how far it strays, and so do the data. If the data score like a run, "
-        "they are consistent with the model.",
+        "Every run gets scores for how it strays, and so do the data. Many checks make one verdict: if the "
+        "data score like a run on all of them, they are consistent with the model.",
+    ),
+    Stop(
+        "overview",
+        "Where a check objects, its finding says what is off and by how much. If that points to errors in "
+        "the records, the button beside it fits them, and shows the verdict before and after.",
     ),
 )
 

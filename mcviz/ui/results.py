@@ -9,9 +9,10 @@ from mcviz.models.registry import relatives
 from mcviz.models.setup import Setup
 from mcviz.report import reproduce
 from mcviz.study import Study
-from mcviz.text import capital, listing, number
+from mcviz.text import capital, listing
 from mcviz.ui import controls, show
 from mcviz.ui.jobs import PATIENCE, watch
+from mcviz.ui.settings import changes
 from mcviz.ui.simulation import Simulation
 from mcviz.ui.workspace import Workspace
 
@@ -87,12 +88,7 @@ def all_studies(workspace: Workspace) -> dict[str, Study]:
 def keep_button(workspace: Workspace) -> None:
     study, name = whole_result(workspace).study, ""
     if study.origin and (found := workspace.setup):
-        defaults = found.model.defaults({})
-        changed = {k: v for k, v in found.values.items() if v != defaults[k]}
-        name = (
-            listing([f"{k} {v if isinstance(v, str) else number(v or 0)}" for k, v in changed.items()], 2)
-            or "defaults"
-        )
+        name = listing(changes(found.model, found.values), 2) or "defaults"
     st.button(
         "Keep this study to compare",
         icon=":material/bookmark_add:",

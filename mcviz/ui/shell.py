@@ -11,8 +11,8 @@ import streamlit as st
 
 from mcviz.errors import InputError
 from mcviz.ui import controls, jobs, menu, navigation, presenting, show, sidebar, source_bar
-from mcviz.ui.address_bar import follow_link, write_link
 from mcviz.ui.background import UNEXPECTED
+from mcviz.ui.keeping import tabs
 from mcviz.ui.workspace import Workspace, current
 
 _FOLDER = Path(__file__).parent
@@ -36,28 +36,18 @@ def run() -> None:
     st.html(_style())
     token = _inside.set(True)
     try:
-        workspace = current()
-        follow_link(workspace)
+        workspace = tabs.enter()
+        workspace.save()
         controls.begin(new_page=name != workspace.page)
         if name != workspace.page:
             if workspace.page:
                 workspace.settings.linked.clear()
             workspace.page = name
             jobs.leave_page()
-        about_the_study = menu.is_about_the_study(workspace, name)
-        with st.container():
-            menu.draw(workspace, pages, name)
-            if workspace.settings.presenting:
-                presenting.draw(workspace)
-            if about_the_study:
-                sidebar.draw(workspace)
-            source_bar.draw(workspace, name, about_the_study=about_the_study)
-            while workspace.messages:
-                show.error(workspace.messages.pop(0))
-        write_link(workspace)
-        chosen.run()
-        if about_the_study and workspace.tour is None:
-            menu.next_step(workspace, name)
+        try:
+            _draw(workspace, pages, name, chosen)
+        finally:
+            _save(workspace)
     except InputError as error:
         show.error(error)
     except Exception:
@@ -66,6 +56,44 @@ def run() -> None:
     finally:
         _inside.reset(token)
         _freeze_libraries()
+
+
+def _draw(workspace: Workspace, pages: dict[str, st.Page], name: str, chosen: st.Page) -> None:
+    about_the_study = menu.is_about_the_study(workspace, name)
+    if workspace.link != st.query_params.to_dict():
+        st.query_params.from_dict(workspace.link)
+    with st.container():
+        menu.draw(workspace, pages, name)
+        tabs.mark_browser(workspace)
+        if workspace.settings.presenting:
+            presenting.draw(workspace)
+        if about_the_study:
+            sidebar.draw(workspace)
+        source_bar.draw(workspace, name, about_the_study=about_the_study)
+        while workspace.messages:
+            show.error(workspace.messages.pop(0))
+        _warn_if_unkept(workspace)
+    chosen.run()
+    if about_the_study and workspace.tour is None:
+        menu.next_step(workspace, name)
+
+
+def _warn_if_unkept(workspace: Workspace) -> None:
+    if workspace.keeper is None:
+        return
+    workspace.keeper.wait(0.01)  # a failure is quick, so this run can already tell of it
+    if workspace.keeper.problem:
+        show.warning(
+            f"Not all of your work could be kept for a restart: {workspace.keeper.problem}. Save the study "
+            "on the Review page, or forget older work under Tools."
+        )
+
+
+def _save(workspace: Workspace) -> None:
+    """Again after the page, which may have changed the work. Small saves are done before the run ends."""
+    workspace.save()
+    if workspace.keeper:
+        workspace.keeper.wait(0.2)
 
 
 @cache

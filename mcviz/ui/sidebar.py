@@ -9,11 +9,12 @@ import streamlit as st
 from mcviz.models.parameter import RUNS, SEED, Parameter
 from mcviz.study import Value
 from mcviz.text import count, shorten
-from mcviz.ui import controls, show
+from mcviz.ui import controls, layer_controls, show
 from mcviz.ui.controls import mirror
 from mcviz.ui.launch import offered_models
 from mcviz.ui.markup import plain
-from mcviz.ui.workspace import OwnStudy, Workspace
+from mcviz.ui.work import OwnStudy
+from mcviz.ui.workspace import Workspace
 
 _OWN, _CUSTOM = "(own)", "Your own values"
 
@@ -25,6 +26,7 @@ def draw(workspace: Workspace) -> None:
             _describe(workspace.own_study)
         else:
             _model_controls(workspace)
+        layer_controls.draw(workspace)
         settings = workspace.settings
         st.button(
             "Present",

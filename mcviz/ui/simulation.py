@@ -2,10 +2,13 @@
 
 import math
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 
 from mcviz.assessment import MIN_RUNS, Assessment
-from mcviz.models.base import Runs
+from mcviz.errors import StoppedError
+from mcviz.models import stopping
+from mcviz.models.base import Runs, Stream
 from mcviz.models.setup import Setup
 from mcviz.progress import Progress
 from mcviz.study import MAX_VALUES
@@ -51,6 +54,16 @@ class Simulation:
     @property
     def size(self) -> int:
         return self._done * len(self.setup.observation.values)
+
+    def take_runs(self, other: "Simulation") -> None:
+        """Begin with the finished runs of the same model under another layer that has no keep rule."""
+        with other._lock:
+            if not other._done:
+                return
+            runs = Runs.join(other._parts)
+        bare = replace(runs, values=runs.values if runs.bare is None else runs.bare, bare=None)
+        self._parts = [self.setup._observe(bare, Stream.RUNS)]
+        self._done = len(self._parts[0])
 
     def aim(self, runs: int) -> None:
         """Work toward `runs`. A new target undoes a Stop."""
@@ -124,7 +137,12 @@ class Simulation:
                 if self._done >= wanted:
                     self._idle = True
                     return
-            with closing(self.setup.stream(wanted, done=self._done)) as arriving:
+                tried = self._parts[-1].tried if self._parts else 0
+            with (
+                suppress(StoppedError),
+                stopping.when(lambda: not self._wanted),
+                closing(self.setup.stream(wanted, done=self._done, tried=tried)) as arriving,
+            ):
                 for part in arriving:
                     with self._lock:
                         self._parts.append(part)

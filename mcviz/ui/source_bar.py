@@ -10,7 +10,9 @@ from mcviz.datasets import cache
 from mcviz.errors import InputError
 from mcviz.models.base import Model
 from mcviz.models.registry import relatives
+from mcviz.readers.source import Source
 from mcviz.study import Truth
+from mcviz.text import listing
 from mcviz.ui import controls, navigation, show
 from mcviz.ui.launch import offered_models
 from mcviz.ui.markup import plain
@@ -33,7 +35,13 @@ def draw(workspace: Workspace, page: str, *, about_the_study: bool) -> None:
 
 
 def _what_is_judged(workspace: Workspace, bar: DeltaGenerator) -> None:
-    observation, settings = workspace.observation, workspace.settings
+    settings = workspace.settings
+    try:
+        observation = workspace.observation
+    except InputError:  # such as an upload that no longer matches the model's sites
+        if settings.truth or settings.upload:
+            bar.button("Back to the original data", on_click=settings.use_original_data)
+        raise
     model = None if workspace.own_study else settings.model
     lacks_data = bool(model and model.fetches_data and cache.stored(cache.OBSERVATIONS) is None)
     download = False
@@ -75,12 +83,14 @@ def bundled_offers(workspace: Workspace, key: str) -> None:
 def _open(workspace: Workspace, model: Model) -> None:
     settings = workspace.settings
     settings.model_name, settings.changed[model.name], workspace.using_own = model.name, {}, False
-    settings.truths.pop(model.family, None)
+    settings.use_original_data()
+    settings.layers.pop(model.family, None)
 
 
 def _other_observations(workspace: Workspace, model: Model | None, lacks_data: bool) -> None:
     if model:
         _simulated_observation(workspace, model)
+        _own_observation(workspace, model)
     if lacks_data:
 
         def install() -> None:
@@ -97,7 +107,7 @@ def _other_observations(workspace: Workspace, model: Model | None, lacks_data: b
             help=" ".join(f"[{file.name}]({file.url})" for file in cache.FILES),
         )
     bundled_offers(workspace, "menu")
-    navigation.link("your_data", "Use your own data")
+    navigation.link("your_data", "Use your own runs too")
 
 
 def _simulated_observation(workspace: Workspace, tested: Model) -> None:
@@ -121,9 +131,6 @@ def _simulated_observation(workspace: Workspace, tested: Model) -> None:
                 partial(drafts.__setitem__, parameter.name),
             )
 
-    def restore() -> None:
-        settings.truths.pop(tested.family, None)
-
     def draw_new() -> None:
         seed = settings.truth.seed + 1 if settings.truth else 2
         settings.truths[tested.family] = Truth(
@@ -132,13 +139,36 @@ def _simulated_observation(workspace: Workspace, tested: Model) -> None:
 
     with st.container(horizontal=True):
         st.button(f"Draw a new {noun}", type="primary", on_click=draw_new)
-        if settings.truth:
-            st.button("Back to the original data", on_click=restore)
+        if settings.truth or settings.upload:
+            st.button("Back to the original data", on_click=settings.use_original_data)
+
+
+def _own_observation(workspace: Workspace, model: Model) -> None:
+    turn = workspace.turns.get("observation", 0)
+    key, observation = f"observation-{turn}", workspace.observation
+
+    def take() -> None:
+        workspace.turns["observation"] = turn + 1
+        try:
+            if file := st.session_state[key]:
+                workspace.judge_against_model(Source.from_bytes(file.name, file.getvalue()))
+        except InputError as error:
+            workspace.messages.append(f"{error} The data are unchanged.")
+
+    example = listing(observation.sites["label"].tolist(), 3)
+    st.file_uploader(
+        f"**Judge your own observation against the {plain(model.title.lower())}**",
+        key=key,
+        on_change=take,
+        help=plain(
+            f"A table with a row for each {observation.terms.site}, and its value. They are called {example}."
+        ),
+    )
 
 
 def _install(workspace: Workspace, step: Callable[[], object]) -> None:
     try:
         step()
-        workspace.settings.truths.pop(workspace.settings.model.family, None)
+        workspace.settings.use_original_data()
     except InputError as error:
         workspace.messages.append(str(error))

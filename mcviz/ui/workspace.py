@@ -1,36 +1,43 @@
 """One browser tab's state. Nothing here is shared between tabs, and every store is bounded."""
 
-import secrets
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, get_args
 from weakref import WeakKeyDictionary
 
-import numpy as np
+import pandas as pd
 import streamlit as st
 
-from mcviz.assessment import Assessment
+from mcviz.assessment import MIN_RUNS, Assessment
+from mcviz.checks.monte_carlo import LEVEL
 from mcviz.datasets import cache as data_cache
 from mcviz.errors import InputError
-from mcviz.models import prepare
+from mcviz.layer import Layer
+from mcviz.layer.studies import with_layer
 from mcviz.models.base import Model
 from mcviz.models.setup import Setup
+from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
 from mcviz.report import study_file
 from mcviz.report.sections import Review, Section
 from mcviz.sentences.statement import Statement, Tone
-from mcviz.study import MAX_VALUES, Observation, Study, Value
+from mcviz.study import MAX_VALUES, Observation, Study
+from mcviz.ui import setups
 from mcviz.ui.background import Job
-from mcviz.ui.launch import backend, offered_models
-from mcviz.ui.settings import Settings
+from mcviz.ui.keeping.describing import describe
+from mcviz.ui.keeping.keeper import Keeper
+from mcviz.ui.settings import IGNORED, Settings, Upload
 from mcviz.ui.simulation import Simulation
+from mcviz.ui.work import OwnStudy, Work
 
 Item = TypeVar("Item")
 
 _KEPT_SIMULATIONS = 4
 _KEPT_STUDIES = 6
 _KEPT_RESULTS = 16
-_KEPT_REVIEWS = 8
+_KEPT_REVIEWS = 16
+_ENOUGH_RUNS = "runs"  # a topic
 
 
 def recall(store: dict[Any, Item], key: Hashable, make: Callable[[], Item], most: int) -> Item:
@@ -41,28 +48,14 @@ def recall(store: dict[Any, Item], key: Hashable, make: Callable[[], Item], most
     return item
 
 
-@dataclass(eq=False)
-class OwnStudy:
-    """An upload, or a reopened study file."""
+@dataclass(frozen=True)
+class _Change:
+    """What was being judged before a fit was put to use, and the key of what is being judged after."""
 
-    result: Assessment
-    key: str = field(default_factory=lambda: secrets.token_hex(8))
-
-
-@dataclass(eq=False)
-class Work:
-    """What a user would be sorry to lose. All of it is saved."""
-
-    settings: Settings = field(default_factory=Settings)
-    own: OwnStudy | None = None
-    using_own: bool = False
-    shelf: dict[str, Study] = field(default_factory=dict)  # studies kept for comparisons
-    notes: dict[str, str] = field(default_factory=dict)
-    files: dict[str, Any] = field(default_factory=dict)  # uploads, by the name of their input
-    drafts: dict[str, dict[str, Value]] = field(default_factory=dict)  # parameter values tried out on a page
-    typed: dict[str, str] = field(default_factory=dict)  # by text box
-    scenario_rows: dict[str, list[dict[str, Value]]] = field(default_factory=dict)  # by set, once edited
-    findings: dict[Hashable, dict[str, Section]] = field(default_factory=dict)  # by `key`, then by topic
+    settings: Settings
+    own: OwnStudy | None
+    using_own: bool
+    after: Hashable
 
 
 @dataclass(eq=False)
@@ -70,25 +63,33 @@ class Workspace(Work):
     """The work, and what a tab needs only while it is open."""
 
     messages: list[str] = field(default_factory=list)  # shown once, at the top of the next page drawn
-    opened: bool = False  # the first link has been followed
+    keeper: Keeper | None = None  # None where nothing is kept
+    session: str = ""  # Streamlit's name for the tab that has it
     page: str = ""  # the last one drawn
     tour: int | None = None  # the stop that the guided tour has reached
     turns: dict[str, int] = field(default_factory=dict)  # by input: a new number empties its widget
     caches: dict[str, dict[Any, Any]] = field(default_factory=dict)  # what can be worked out again
     jobs: dict[str, dict[Hashable, Job[Any]]] = field(default_factory=dict)  # by slot, then by key
     unasked: set[str] = field(default_factory=set)  # slots whose jobs end when the page is left
-    _simulations: dict[Hashable, Simulation] = field(default_factory=dict)
+    _change: _Change | None = None
+    _simulations: dict[Any, Simulation] = field(default_factory=dict)
     _memos: WeakKeyDictionary[Assessment, dict[Hashable, Any]] = field(default_factory=WeakKeyDictionary)
-
-    @property
-    def own_study(self) -> OwnStudy | None:
-        """The user's own study, if it is the one being judged."""
-        return self.own if self.using_own else None
 
     @property
     def key(self) -> Hashable:
         """Names what is being judged, apart from the run count."""
-        return self.own_study.key if self.own_study else self._model_key(self.settings.model)
+        return (self.own_study.key, self.layer) if self.own_study else self._model_key(self.settings.model)
+
+    @property
+    def layer(self) -> Layer:
+        return self.own_study.result.study.layer if self.own_study else self.settings.layer
+
+    @property
+    def link(self) -> dict[str, str]:
+        """To what is on screen. A user's own study is not in any link."""
+        if self.own_study:
+            return self.settings.layer_link(self.layer)
+        return self.settings.to_link(self._runs)
 
     @property
     def observation(self) -> Observation:
@@ -99,9 +100,9 @@ class Workspace(Work):
     @property
     def setup(self) -> Setup | None:
         """The model behind the study, where there is one that can be run."""
-        if not self.own_study:
+        if (own := self.own_study) is None:
             return self.simulation().setup
-        return self.memo(self.own_study.result, "setup", lambda: _setup_behind(self.own_study.result.study))  # type: ignore[union-attr]
+        return self.memo(own.result, "setup", lambda: setups.behind(own.result.study))
 
     def simulation(self, model: Model | None = None) -> Simulation:
         """Of the chosen model, or of a relative with its own last settings."""
@@ -109,9 +110,12 @@ class Workspace(Work):
         chosen = model or settings.model
 
         def start() -> Simulation:
-            values: dict[str, Any] = settings.values(chosen)
-            setup = prepare(chosen, seed=settings.seed, truth=settings.truth, backend=backend(), **values)
-            simulation = Simulation(replace(setup, fitted=settings.fingerprint(chosen) in settings.fitted))
+            simulation = Simulation(setups.from_settings(settings, chosen))
+            # Another layer on the same runs need not wait for a slow model again.
+            if same := [
+                s for known, s in self._simulations.items() if known[0] == key[0] and not s.setup.layer.keep
+            ]:
+                simulation.take_runs(same[-1])
             if settings.view.get("slow"):
                 simulation.build_up()
             return simulation
@@ -134,21 +138,118 @@ class Workspace(Work):
         item: Item = recall(self._memos.setdefault(result, {}), key, make, _KEPT_RESULTS)
         return item
 
-    def adopt(self, study: Study) -> None:
+    def adopt(self, study: Study, level: float = LEVEL) -> None:
         """Make this the study on every page. If it cannot be assessed, nothing changes."""
-        own = OwnStudy(Assessment(study))
+        own = OwnStudy(Assessment(study, level))
         self.own, self.using_own = own, True
         self.rest()
         self.keep(study, study.name)
 
     def reopen(self, source: Source) -> None:
-        """Take on a study file, with its notes and findings. If it cannot be read, nothing changes."""
-        saved = study_file.from_source(source)
-        self.adopt(saved.study)
+        """Open a study file. If it cannot be read, nothing changes."""
+        self.take_on(study_file.from_source(source))
+
+    def take_on(self, saved: study_file.SavedStudy, level: float = LEVEL) -> None:
+        """A saved study with its notes and findings. Notes that it would replace stay in Recent work."""
+        self.adopt(saved.study, level)
+        if self.keeper and any(self.notes.values()):
+            self.keeper.leave_folder()
         self.notes, self.settings.view = dict(saved.notes), dict(saved.view)
         for topic, said in saved.findings.items():
             tone: Tone = next((known for known in get_args(Tone) if known == said["tone"]), "neutral")
             self.record(topic, Section(said["title"], Statement(said["headline"], said["detail"], tone)))
+
+    def judge_against_model(self, source: Source, options: ReadOptions | None = None) -> None:
+        """Put the sidebar's model against the user's observation. If they do not match, nothing changes."""
+        settings = self.settings.copy()
+        settings.use_original_data()
+        settings.uploads[settings.model.family] = Upload(source, options)
+        setups.from_settings(settings)
+        self.settings.truths, self.settings.uploads, self.using_own = settings.truths, settings.uploads, False
+
+    def use_layer(self, layer: Layer, fitted: bool = False) -> None:
+        """Put this noise, rounding and rule on what is judged. If they cannot apply, nothing changes."""
+        with self._undoable():
+            if own := self.own_study:
+                study = with_layer(own.result.study, layer)
+                if fitted and study.origin:
+                    study = replace(study, origin=replace(study.origin, fitted_to_data=True))
+                self.own = OwnStudy(Assessment(study, own.result.level), own.key, fitted)
+                return
+            settings = self.settings
+            settings.layers[settings.model.family] = layer
+            setups.from_settings(settings)
+            if fitted:
+                settings.fitted.add(settings.fingerprint())
+
+    def use_fit(self, setup: Setup) -> None:
+        """Put a fitted model in the sidebar, with its values and its layer, against the same observation."""
+        settings, family, observation = self.settings, setup.model.family, setup.observation
+        with self._undoable():
+            if self.own_study:
+                settings.model_name, settings.seed = setup.model.name, setup.seed
+                settings.use_original_data()
+                if setup.observed is not None:
+                    table = pd.DataFrame({"site": observation.sites["label"], "observed": observation.values})
+                    settings.uploads[family] = Upload(
+                        Source("your study", table.to_csv(index=False).encode())
+                    )
+            self.using_own, settings.model_name, settings.layers[family] = (
+                False,
+                setup.model.name,
+                setup.layer,
+            )
+            settings.set_values(setup.values)
+            # One that was drawn at the old values must not be drawn again at the new ones.
+            if truth := setup.truth or observation.drawn_from:
+                settings.truths[family] = truth
+            settings.fitted.add(settings.fingerprint())
+
+    def fit_in_use(self, setup: Setup) -> bool:
+        settings = self.settings
+        same = (settings.model_name, settings.values(), settings.layer) == (
+            setup.model.name,
+            setup.values,
+            setup.layer,
+        )
+        return same and not self.own_study and settings.fingerprint() in settings.fitted
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether what is being judged is still what `use_fit` or `use_layer` made it."""
+        return self._change is not None and self._change.after == self.key
+
+    def undo(self) -> None:
+        if change := self._change:
+            self._go_back(change)
+            self._change = None
+
+    def follow(self, link: Mapping[str, str]) -> None:
+        """Once, when a tab opens. After that the work leads and the address follows."""
+        settings = self.settings
+        if not link or link == self.link:
+            return
+        if self.own_study and not settings.sets_a_model(link):
+            settings.follow_view(link)
+        else:
+            self.using_own = False
+            self.messages += settings.follow(link)
+            settings.layers.pop(settings.model.family)  # until it is known to suit the observation
+        try:
+            layer = settings.layer_in(link)
+            if layer and layer != self.layer:
+                self.use_layer(layer)
+                self._change = None
+        except InputError as error:
+            if (message := f"{IGNORED} {error}") not in self.messages:
+                self.messages.append(message)
+
+    def save(self, *, write: bool = True) -> None:
+        if self.keeper:
+            findings = {
+                key: self.findings.get(key, {}) for key in self._findings_keys
+            }  # of these settings only
+            self.keeper.save(describe(self, self.link), self.parts() | {"findings": findings}, write=write)
 
     def keep(self, study: Study, name: str) -> None:
         if any(kept is study for kept in self.shelf.values()):
@@ -160,37 +261,50 @@ class Workspace(Work):
 
     def record(self, topic: str, section: Section) -> None:
         """Note a finding for the checklist and the report. It counts only while these settings stand."""
-        recall(self.findings, self.key, dict, _KEPT_REVIEWS)[topic] = section
+        key = self._findings_keys[topic == _ENOUGH_RUNS]
+        recall(self.findings, key, dict, _KEPT_REVIEWS)[topic] = section
 
     @property
     def review(self) -> Review:
-        return Review(dict(self.findings.get(self.key, {})), dict(self.notes))
+        found = {
+            topic: said for key in self._findings_keys for topic, said in self.findings.get(key, {}).items()
+        }
+        return Review(found, dict(self.notes))
 
-    def _model_key(self, model: Model) -> Hashable:
+    @property
+    def _findings_keys(self) -> tuple[Hashable, Hashable]:
+        """For most findings, and for the one that a change in the number of runs undoes."""
+        return self.key, (self.key, 0 if self.own_study else self._runs)
+
+    @property
+    def _runs(self) -> int:
+        """Of the model: as many as were asked for, or as had arrived at a Stop."""
+        simulation = self._simulations.get(self.key)
+        return max(simulation.held, MIN_RUNS) if simulation and simulation.held else self.settings.runs
+
+    def _model_key(self, model: Model) -> tuple[Hashable, ...]:
+        """What settles the bare runs comes first."""
         settings, fingerprint = self.settings, self.settings.fingerprint(model)
+        *bare, layer = fingerprint
         has_data = model.fetches_data and data_cache.stored(data_cache.OBSERVATIONS) is not None
-        return (fingerprint, settings.seed, has_data, fingerprint in settings.fitted)
+        return ((*bare, settings.seed, has_data), layer, fingerprint in settings.fitted)
+
+    @contextmanager
+    def _undoable(self) -> Iterator[None]:
+        before = _Change(self.settings.copy(), self.own, self.using_own, None)
+        try:
+            yield
+        except InputError:
+            self._go_back(before)
+            raise
+        self._change = replace(before, after=self.key)
+
+    def _go_back(self, change: _Change) -> None:
+        self.own, self.using_own = change.own, change.using_own
+        for name in ("model_name", "changed", "seed", "truths", "uploads", "layers", "fitted"):
+            setattr(self.settings, name, getattr(change.settings, name))
 
 
 def current() -> Workspace:
-    if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace()
     workspace: Workspace = st.session_state["workspace"]
     return workspace
-
-
-def _setup_behind(study: Study) -> Setup | None:
-    """For a reopened study: its model, if this server offers it and has the same observation."""
-    origin = study.origin
-    if origin is None or origin.model not in offered_models():
-        return None
-    values: dict[str, Any] = dict(origin.values)
-    try:
-        setup = prepare(
-            offered_models()[origin.model], seed=origin.seed, truth=origin.truth, backend=backend(), **values
-        )
-    except (InputError, TypeError):
-        return None
-    observed = setup.observation.values[np.isfinite(setup.observation.values)]
-    same = observed.shape == study.observed.shape and np.allclose(observed, study.observed)
-    return replace(setup, fitted=origin.fitted_to_data) if same else None

@@ -13,7 +13,7 @@ from mcviz.checks.distributions.ranking import power_law_rivals, rank_families, 
 from mcviz.errors import InputError
 from mcviz.figures import distributions as figures
 from mcviz.models.parameter import Parameter
-from mcviz.readers.numbers import typed_number, typed_numbers
+from mcviz.readers.cells.numbers import typed_number, typed_numbers
 from mcviz.sentences import distributions as sentences
 from mcviz.ui import controls, show
 from mcviz.ui.jobs import job
@@ -80,12 +80,10 @@ def draw(workspace: Workspace) -> None:
         None,
         "\n".join(
             [
-                "from mcviz.checks.distributions.families import find_family",
-                "from mcviz.checks.distributions.fitting import fit_law",
-                "from mcviz.checks.distributions.goodness import goodness_of_fit",
+                "import mcviz",
                 chosen.code,
-                f"law = fit_law(sample, find_family({name!r}, sample, {weights}), {fixed})",
-                f"print(law.parameters, goodness_of_fit(law, seed={seed}).ks.p)",
+                f"law = mcviz.fit_law(sample, mcviz.find_family({name!r}, sample, {weights}), {fixed})",
+                f"print(law.parameters, mcviz.goodness_of_fit(law, seed={seed}).ks.p)",
             ]
         ),
     )
@@ -133,7 +131,9 @@ def _binned(chosen: Chosen, law: FittedLaw, seed: int) -> ChiSquare:
             return chi_square(law, typed_numbers(typed, "the bins"), seed=seed)
         how_many = Parameter("How many", None, 2, MAX_BINS, integer=True)
         bins = controls.amount(how_many, f"{chosen.key}.bin_count", width=160, placeholder="Automatic")
-    return chi_square(law, kind, bins=bins, seed=seed)
+    return chi_square(
+        law, "equal-width" if kind == "equal-width" else "equal-probability", bins=bins, seed=seed
+    )
 
 
 def _tests(chosen: Chosen, found: Goodness, binned: ChiSquare | None) -> None:

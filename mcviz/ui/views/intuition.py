@@ -200,4 +200,4 @@ def _seed() -> int:
 
 
 def _code(call: str) -> None:
-    show.code(None, f"from mcviz.checks import intuition\n\nprint(intuition.{call})")
+    show.code(None, f"import mcviz\n\nprint(mcviz.intuition.{call})")

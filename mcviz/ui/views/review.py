@@ -14,7 +14,7 @@ from mcviz.ui import controls, navigation, results, show
 from mcviz.ui.controls import mirror
 from mcviz.ui.markup import plain
 from mcviz.ui.settings import PRIVATE
-from mcviz.ui.views import lineup
+from mcviz.ui.views import lineup, recent
 from mcviz.ui.workspace import Workspace
 
 _PAGES = {
@@ -101,15 +101,15 @@ def checklist(workspace: Workspace) -> None:
 def reopen(workspace: Workspace) -> None:
     turn = workspace.turns.get("study", 0)
     file = st.file_uploader("A study that was saved from the Review page", key=f"study-{turn}")
-    if file is None:
-        return
-    try:
-        workspace.reopen(Source.from_bytes(file.name, file.getvalue()))
-    except InputError as error:
-        show.error(f"{error} The current study is unchanged.")
-        return
-    workspace.turns["study"] = turn + 1
-    navigation.go_to(navigation.HOME)
+    if file is not None:
+        try:
+            workspace.reopen(Source.from_bytes(file.name, file.getvalue()))
+        except InputError as error:
+            show.error(f"{error} The current study is unchanged.")
+        else:
+            workspace.turns["study"] = turn + 1
+            navigation.go_to(navigation.HOME)
+    recent.draw(workspace)
 
 
 def _note(workspace: Workspace, step: str, label: str) -> None:

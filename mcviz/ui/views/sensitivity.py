@@ -53,8 +53,8 @@ def one_parameter(workspace: Workspace) -> None:
     )
     if found:
         outcome = _show_sweep(workspace, found, setup.model.colour)
-        call = f"print(sweep(setup, {parameter.name!r}, {grid}, runs={runs}).table({outcome!r}))"
-        results.setup_code(setup, "from mcviz.experiments.sweep import sweep", call)
+        call = f"print(mcviz.sweep(setup, {parameter.name!r}, {grid}, runs={runs}).table({outcome!r}))"
+        results.setup_code(setup, call)
 
 
 def file_sweep(workspace: Workspace) -> None:
@@ -93,8 +93,7 @@ def two_parameters(workspace: Workspace) -> None:
         show.chart(figures.heat_map_chart(table, first, second, outcome))
         results.setup_code(
             setup,
-            "from mcviz.experiments.sweep import sweep_two",
-            f"print(sweep_two(setup, {first.name!r}, {second.name!r}, runs={runs}))",
+            f"print(mcviz.sweep_two(setup, {first.name!r}, {second.name!r}, runs={runs}))",
         )
 
 
@@ -140,8 +139,7 @@ def shares(workspace: Workspace) -> None:
         workspace.record("sobol", Section("Which parameters matter", validation.sobol(found), [chart]))
         results.setup_code(
             setup,
-            "from mcviz.experiments.sobol import sobol",
-            f"print(sobol(setup, {ranges}, {outcome!r}, samples={samples}))",
+            f"print(mcviz.sobol(setup, {ranges}, {outcome!r}, samples={samples}))",
         )
 
 

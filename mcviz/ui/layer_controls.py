@@ -1,0 +1,73 @@
+"""The sidebar's noise, rounding and rule for keeping runs. They apply to any study."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from mcviz.errors import InputError
+from mcviz.layer.noise import KINDS, Noise
+from mcviz.models.parameter import Parameter
+from mcviz.text import capital
+from mcviz.ui import controls
+from mcviz.ui.controls import mirror
+from mcviz.ui.workspace import Workspace
+
+_NONE = "none"
+_ROUND = Parameter(
+    "round", None, 1e-100, 1e100, "Round to", help="Data in whole numbers should meet runs in whole numbers."
+)
+_FIRST_SIZES = {"lognormal": 0.2, "negative-binomial": 10.0, "reporting": 0.8}
+
+
+def draw(workspace: Workspace) -> None:
+    layer = workspace.layer
+
+    def change(**parts: Any) -> None:
+        try:
+            workspace.use_layer(workspace.layer.changed(**parts))
+        except InputError as problem:
+            workspace.messages.append(f"{problem} Nothing was changed.")
+
+    def choose_kind() -> None:
+        kind = st.session_state["noise-kind"]
+        change(noise=_NONE if kind == _NONE else Noise(kind, _first_size(workspace, kind)))
+
+    with st.expander("Noise, and which runs count", expanded=bool(layer), type="compact"):
+        st.selectbox(
+            "Noise in the data",
+            [_NONE, *KINDS],
+            format_func=lambda kind: KINDS[kind].label if kind in KINDS else "None",
+            key=mirror("noise-kind", layer.noise.kind if layer.noise else _NONE),
+            on_change=choose_kind,
+            help="Real data are measured with error. This adds the same kind of error to every run.",
+        )
+        if (noise := layer.noise) and noise.size:
+            kind = KINDS[noise.kind]
+            size = Parameter("size", noise.size, *kind.limits, capital(kind.size), log=True)
+            controls.number_box(
+                size, noise.size, "noise-size", lambda new: change(noise=Noise(noise.kind, new))
+            )
+        step, rule = st.columns([2, 3], gap="xsmall")
+        with step:
+            controls.number_box(
+                _ROUND, layer.round, "round", lambda new: change(round=new or _NONE), placeholder="No"
+            )
+        rule.text_input(
+            "Keep runs with",
+            key=mirror("keep", str(layer.keep or "")),
+            on_change=lambda: change(keep=st.session_state["keep"]),
+            placeholder="total>=50",
+            max_chars=500,
+            help="For data that were studied because the outbreak took off. A rule on total, peak, one "
+            "site or an outcome of the model's; join several with “and”.",
+        )
+
+
+def _first_size(workspace: Workspace, kind: str) -> float | None:
+    """One that shows an effect at once, whatever the units."""
+    if not KINDS[kind].additive:
+        return _FIRST_SIZES.get(kind)
+    if (noise := workspace.layer.noise) and noise.additive:
+        return noise.size
+    return float(f"{np.nanstd(workspace.observation.values) / 4:.1g}") or 1.0
