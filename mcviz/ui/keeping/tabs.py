@@ -15,7 +15,7 @@ from mcviz.ui.keeping import store
 from mcviz.ui.keeping.keeper import Keeper
 from mcviz.ui.workspace import Workspace
 
-_KEY_COOKIE, _TAB_COOKIE = "mcviz_key", "mcviz_tab"
+_KEY, _TAB = "mcviz_key", "mcviz_tab"
 _SCRIPT = Path(__file__).with_name("tab.js").read_text("utf-8")
 _NOUNS = {
     "own": "study",
@@ -36,7 +36,8 @@ def enter() -> Workspace:
         if top := store.root():
             store.forget_old(top)
         link = st.query_params.to_dict()
-        if (workspace := _resume(link)) is None:
+        left = _checked(link.pop(_TAB, None) or st.context.cookies.get(_TAB))
+        if (workspace := _resume(link, left)) is None:
             workspace = _fresh(link)
         else:
             workspace.follow(link)
@@ -76,11 +77,11 @@ def forget(record: store.Record) -> None:
     store.forget(record.folder)
 
 
-def _resume(link: dict[str, str]) -> Workspace | None:
+def _resume(link: dict[str, str], left: str | None) -> Workspace | None:
     """A reloaded tab gets its own work back, a link the work that made it, and a bare address the latest."""
     if (browser := store.browser_folder(_key())) is None:
         return None
-    if (left := _cookie(_TAB_COOKIE)) and not (browser / left).exists():
+    if left and not (browser / left).exists():
         return _claim(browser / left)  # it had nothing to save
     records = [record for record in recent() if record.about.opening in (launch.opening(), None)]
     if own := [record for record in records if record.folder.name == left]:
@@ -106,7 +107,7 @@ def _open(record: store.Record) -> Workspace:
         workspace.messages.append(
             f"Part of your kept work could not be read: the {what}. The rest is here."
             if lost
-            else "Your last work could not be read: it is damaged, or from a newer mcviz. This is a fresh start."
+            else "Your last work could not be read: it is damaged, or from a newer mcviz."
         )
     # What is damaged, or open in another tab, is left as it is, and this tab goes on with a copy.
     if workspace.messages or _is_on_screen(record.folder):
@@ -162,9 +163,10 @@ def _session() -> str:
 
 
 def _key() -> str:
-    return str(st.session_state.setdefault("browser", _cookie(_KEY_COOKIE) or secrets.token_hex(16)))
+    key = _checked(st.context.cookies.get(_KEY)) or secrets.token_hex(16)
+    return str(st.session_state.setdefault("browser", key))
 
 
-def _cookie(name: str) -> str | None:
-    value = st.context.cookies.get(name)
-    return value if isinstance(value, str) and store.ID.fullmatch(value) else None
+def _checked(name: object) -> str | None:
+    """What a browser sends is used only if mcviz could have made it."""
+    return name if isinstance(name, str) and store.ID.fullmatch(name) else None
