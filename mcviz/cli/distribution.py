@@ -35,7 +35,7 @@ def register(commands: Any) -> None:
     )
     parser.add_argument("--replicates", default=999, help="simulated samples (default 999)")
     parser.add_argument("--seed", default=1)
-    reading.add_reading(parser)
+    reading.add_formats(parser)
 
 
 def run(options: argparse.Namespace) -> Output:
@@ -53,7 +53,7 @@ def run(options: argparse.Namespace) -> Output:
     family = find_family(options.family, sample.values, weights)
     law = fit_law(sample.values, family, {name: typed_number(value, name) for name, value in given.items()})
     sizes = {"replicates": _REPLICATES.whole(options.replicates), "seed": SEED.whole(options.seed)}
-    found = goodness_of_fit(law, envelope=False, **sizes)  # type: ignore[arg-type]
+    found = goodness_of_fit(law, envelope=False, progress=options.progress, **sizes)  # type: ignore[arg-type]
     notes = [*sample.notes, *found.notes]
     binning = (
         options.bins

@@ -21,7 +21,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--observed", metavar="COL")
     parser.add_argument("--predicted", metavar="COL")
     parser.add_argument("--by", metavar="COL", help="also report each stratum")
-    reading.add_reading(parser)
+    reading.add_formats(parser)
 
 
 def run(options: argparse.Namespace) -> Output:

@@ -30,7 +30,7 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--wald", action="store_true", help="Wald's interval for a proportion, in place of Wilson's"
     )
-    reading.add_reading(parser)
+    reading.add_formats(parser)
 
 
 def run(options: argparse.Namespace) -> Output:

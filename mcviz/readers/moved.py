@@ -8,12 +8,16 @@ from typing import Any
 _PACKAGE = "mcviz.readers"
 _MOVED = {
     "cells": "dates labels names numbers",
-    "formats": "binary decoding delimited files grid large_text netlogo outlines parts workbook",
-    "roles": "layout observations selection",
+    "formats": "decoding delimited files grid large_text netlogo outlines parts workbook",
+    "roles": "selection",
     "building": "assemble reshape site_table",
     "standalone": "outcomes pairs sample",
 }
-_SPLIT: dict[str, tuple[str, ...]] = {}
+_SPLIT = {
+    "binary": ("formats.parquet", "formats.numpy_files", "formats.r_files", "formats.objects"),
+    "observations": ("roles.observations", "building.observed"),
+    "layout": ("roles.layout", "roles.guess", "roles.evidence"),
+}
 
 
 def keep_old_imports() -> None:

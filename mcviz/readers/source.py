@@ -4,8 +4,10 @@ import bz2
 import gzip
 import io
 import lzma
+import math
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -18,6 +20,7 @@ MAX_FILE_BYTES = 200 * 2**20
 MAX_UNPACKED_BYTES = 400 * 2**20
 MAX_CELLS = 4 * MAX_VALUES  # a long table spends several cells on each value
 MAX_COLUMNS = 200_000
+MAX_FILES = 20_000  # in a folder or an archive
 
 _UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 
@@ -45,12 +48,19 @@ class Source:
         _check_length(name, len(content))
         return Source(shorten(name), content)
 
+    def called(self, name: str) -> "Source":
+        return Source(name, self.content)
+
     def open(self) -> BinaryIO:
         return io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content.open("rb")
 
     def read(self, size: int = -1) -> bytes:
         with self.open() as stream:
             return stream.read(size)
+
+    @property
+    def size(self) -> int:
+        return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
 
     def unpacked(self) -> "Source":
         """Without its gzip, bzip2 or xz wrapping, if it has one."""
@@ -74,6 +84,7 @@ class Source:
             archive = zipfile.ZipFile(self.content if isinstance(self.content, Path) else self.open())
         except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
             raise self.damaged("zip archive") from error
+        check_count(self.name, len(archive.infolist()))
         self.check_unpacked(sum(member.file_size for member in archive.infolist()))
         return archive
 
@@ -94,8 +105,29 @@ class Source:
                 f"{MAX_VALUES:,} values a study. Keep fewer runs or sites."
             )
 
+    def check_array(self, shape: Sequence[int]) -> None:
+        if len(shape) <= 2:
+            self.check_shape(shape[0] if shape else 1, math.prod(shape[1:]))
+        else:
+            check_values(self.name, shape)
+
     def damaged(self, kind: str) -> InputError:
         return InputError(f"{self.name} is a damaged or cut-off {kind}. Save or download it again.")
+
+
+def check_count(name: str, files: int) -> None:
+    if files > MAX_FILES:
+        raise InputError(
+            f"{name} holds more than the limit of {MAX_FILES:,} files. Join them, or keep fewer."
+        )
+
+
+def check_values(name: str, shape: Sequence[int]) -> None:
+    if math.prod(shape) > MAX_VALUES:
+        raise InputError(
+            f"{name} holds {' × '.join(f'{size:,}' for size in shape)} values, and the limit is "
+            f"{MAX_VALUES:,} values a study. Keep fewer runs or sites."
+        )
 
 
 def _check_length(name: str, size: int) -> None:

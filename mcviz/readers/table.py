@@ -1,8 +1,9 @@
 """A table as read from any file, and its columns as numbers or as labels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from shlex import quote
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,24 @@ from mcviz.readers.options import ReadOptions
 from mcviz.text import listing, shorten
 
 UNNAMED = "(unnamed)"
+FILE = "file"  # the column that says which of several files a row came from
 _SAMPLE = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What a format's own conventions say about its columns."""
+
+    origin: str = ""  # the program that wrote the file
+    batches: tuple[str, ...] = ()  # each value holds a run, or a batch of runs such as a chain
+    settings: tuple[str, ...] = ()
+    axes: tuple[str, ...] = ()  # an array's dimensions
+    unlabelled: tuple[str, ...] = ()  # those of them that have positions only
+    variables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each with its own axes
+    unread: tuple[str, ...] = ()  # variables that do not fit in this table
+    lengths: Mapping[str, int] = field(default_factory=dict)  # of unrelated vectors, set side by side
+    alone: bool = False  # the file is known to hold no other table
+    percent: frozenset[str] = frozenset()  # columns that a spreadsheet shows as percentages
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +51,11 @@ class Table:
     delimiter: str = ","
     notes: tuple[str, ...] = ()
     settled_mark: str | None = None  # the decimal mark, in some rows taken from a larger table
+    known: Known = field(default_factory=Known)
 
     @property
     def columns(self) -> list[str]:
-        return self.frame.columns.tolist()
+        return list(self._names)
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -56,11 +75,18 @@ class Table:
         # The whole file is the best evidence for how its numbers are written.
         return replace(self, frame=self.frame[keep], settled_mark=None if self._mark_error else self._mark)
 
+    def without(self, columns: Iterable[str]) -> "Table":
+        dropped = [column for column in columns if column in self.frame]
+        return replace(self, frame=self.frame.drop(columns=dropped)) if dropped else self
+
     def is_numeric(self, column: str) -> bool:
         """Mostly numbers: one stray word makes an error to report, not a column of labels."""
         if column not in self._text_columns:
             return True
-        cells = [cell for cell in self.frame[column].iloc[:_SAMPLE] if not is_missing(cell)]
+        cells = self.frame[column].iloc[:_SAMPLE].tolist()
+        if len(self) > _SAMPLE and all(map(is_missing, cells)):
+            cells = self.frame[column].iloc[:: len(self) // _SAMPLE].tolist()
+        cells = [cell for cell in cells if not is_missing(cell) and cell not in self.options.missing]
         numeric = sum(looks_numeric(cell) or cell.lower() in ("true", "false", "inf") for cell in cells)
         return 2 * numeric >= len(cells)
 
@@ -69,14 +95,25 @@ class Table:
             raise self._mark_error
         values, stray = parse_numbers(self.frame[column], self._mark)
         if stray.any():
+            stray = stray & ~self.frame[column].isin(self.options.missing).to_numpy(bool)
+        if stray.any():
             first = int(stray.argmax())
             more = f" (and {int(stray.sum()) - 1:,} more)" if stray.sum() > 1 else ""
+            cell = shorten(self.frame[column].iloc[first], 40)
             raise InputError(
-                f"In {self.name}, column {shorten(column)} has "
-                f"“{shorten(self.frame[column].iloc[first], 40)}” in row {self.frame.index[first]:,}{more}, "
-                f"which is not a number with a decimal {self._mark}. Correct it, or leave the cell empty."
+                f"In {self.name}, column {shorten(column)} has “{cell}” in row {self.row_name(first)}{more}, "
+                f"which is not a number with a decimal {self._mark}. Correct it, or say that it stands for "
+                f"no value (--missing {quote(cell)})."
             )
         return values
+
+    def row_name(self, position: int) -> str:
+        file = f" of {self.frame[self.known.batches[0]].iloc[position]}" if self.known.batches else ""
+        return f"{self.frame.index[position]:,}{file}"
+
+    def in_percent(self, column: str) -> bool:
+        cells = self.frame[column].iloc[:10] if column in self._text_columns else ()
+        return column in self.known.percent or any(str(cell).endswith("%") for cell in cells)
 
     def matrix(self, columns: Sequence[str], rows: Array | None = None) -> Array:
         """The columns side by side, with the rows in the given order."""
@@ -92,12 +129,23 @@ class Table:
 
     def codes(self, column: str) -> tuple[Array, list[str]]:
         """Each row's position among the column's distinct labels, and those labels."""
+        if column not in self._coded:
+            self._coded[column] = self._encode(column)
+        return self._coded[column]
+
+    def raw_codes(self, column: str) -> Array:
+        """Codes that tell cells apart as they are written. Quick even where every cell differs."""
+        if column in self._coded:
+            return self._coded[column][0]
+        return np.asarray(pd.factorize(self.frame[column], use_na_sentinel=False)[0])
+
+    def _encode(self, column: str) -> tuple[Array, list[str]]:
         codes, distinct = pd.factorize(self.frame[column], use_na_sentinel=False)
-        cleaned = self.as_labels(list(distinct))
+        cleaned = self.as_labels(["" if cell is pd.NA else cell for cell in distinct.tolist()])
         if labels.name_key(column).endswith("date"):
             cleaned = from_serials(cleaned)
         merged, names = pd.factorize(np.array(cleaned, dtype=object))
-        return merged[codes], list(names)
+        return codes if len(names) == len(cleaned) else merged[codes], list(names)
 
     def labels(self, column: str) -> list[str]:
         codes, names = self.codes(column)
@@ -105,6 +153,14 @@ class Table:
 
     def as_labels(self, cells: Iterable[object]) -> list[str]:
         return iso_dates([labels.clean(cell) for cell in cells], self.options.dates, self.name)
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return self.frame.columns.tolist()
+
+    @cached_property
+    def _coded(self) -> dict[str, tuple[Array, list[str]]]:
+        return {}
 
     @cached_property
     def _text_columns(self) -> frozenset[str]:
@@ -123,9 +179,8 @@ class Table:
     def _decision(self) -> str | InputError:
         if self.settled_mark:
             return self.settled_mark
-        numeric = [
-            self.frame[name] for name in self.columns if name in self._text_columns and self.is_numeric(name)
-        ]
+        texts = [name for name in self.columns if name in self._text_columns]
+        numeric = [self.frame[name] for name in texts if self.is_numeric(name)]
         try:
             return decimal_mark(numeric, self.delimiter, self.name, self.options.decimal)
         except InputError as error:

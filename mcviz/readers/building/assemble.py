@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +10,33 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers.building.reshape import Reshaped, reshape
-from mcviz.readers.building.site_table import describe_from_rows, join_site_table, sites_from_labels
+from mcviz.readers.building.doubts import by_output, doubts_about, size_ratio
+from mcviz.readers.building.endings import settle_endings, with_later_observations
+from mcviz.readers.building.join import join, relabelled
+from mcviz.readers.building.missing_codes import clear_codes
+from mcviz.readers.building.observed import as_one_column, clash_error, relevant_rows, reshape_observed
+from mcviz.readers.building.reshape import Reshaped, joined, reshape
+from mcviz.readers.building.site_table import (
+    add_covariates,
+    describe_from_rows,
+    join_site_table,
+    sites_from_labels,
+)
+from mcviz.readers.building.telling import tell
 from mcviz.readers.cells import names
-from mcviz.readers.cells.labels import find_column, match, name_key
+from mcviz.readers.cells.labels import clean, match, name_key
 from mcviz.readers.formats.outlines import read_outlines
-from mcviz.readers.roles.layout import Kind, Layout, guess_layout
-from mcviz.readers.roles.observations import guess_observed, read_observed
+from mcviz.readers.roles.conventions import single_runs, usable
+from mcviz.readers.roles.evidence import codes_of, constant_within
+from mcviz.readers.roles.guess import guess_layout
+from mcviz.readers.roles.layout import Kind, Layout
+from mcviz.readers.roles.observations import guess_observed
+from mcviz.readers.roles.one_file import split_observed
 from mcviz.readers.roles.selection import filter_rows, one_setting
+from mcviz.readers.roles.stated import Stated, check_stated
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
-from mcviz.study import Observation, Study, Terms, build_study
-from mcviz.text import count, listing
+from mcviz.study import Geography, Observation, Study, Terms, build_study
 
 
 class NoObservationError(InputError):
@@ -40,134 +56,252 @@ class Upload:
     where: Mapping[str, str] = field(default_factory=dict)
 
     def guess(self, kind: Kind | None = None) -> Layout:
-        if self.observed is None:
-            return guess_layout(self.simulated, kind=kind)
-        first = guess_observed(self.observed)
-        if first.kind == "rows":
-            known = self.observed.as_labels(first.values) if self.observed.has_header else []
-        else:
-            known = self.observed.codes(first.sites[0])[1] if first.sites else []
-        layout = guess_layout(self.simulated, known, kind)
-        if layout.kind == "rows" and kind is None and not (known and self.simulated.has_header):
-            # With no labels to go by, the shape decides.
-            sites = len(first.values) if first.kind == "rows" else len(self.observed)
-            if len(layout.values) != sites == len(self.simulated):
-                return guess_layout(self.simulated, known, "columns")
-        return _settings_from_observed(layout, self.observed, first)
+        simulated, observed = self.tables
+        return guess_layout(simulated, kind=kind, observed=observed)
 
-
-def assemble(upload: Upload) -> Study:
-    layout = upload.layout or upload.guess()
-    table = one_setting(upload.simulated, layout, upload.where)
-    runs = reshape(table, layout)
-    notes = [*upload.simulated.notes, *runs.notes]
-    sites = sites_from_labels(runs)
-    if runs.source_rows is not None:
-        skip = {*layout.values, *layout.sites, *layout.settings, str(layout.run), str(layout.observed)}
-        skip |= {c for c in table.columns if "time" in sites and name_key(c) in names.TIME}
-        sites = describe_from_rows(sites, table, runs.source_rows, skip)
-
-    if upload.observed is not None:
-        shared = {
-            k: v for k, v in upload.where.items() if find_column(upload.observed.columns, [name_key(k)])
-        }
-        observed_layout = upload.observed_layout or guess_observed(upload.observed, layout)
-        observed_table = (
-            upload.observed if observed_layout.kind == "rows" else filter_rows(upload.observed, shared)
+    @cached_property
+    def tables(self) -> tuple[Table, Table | None]:
+        """The runs and the observations, without the rows and columns that are neither."""
+        check_stated([table for table in (self.simulated, self.observed) if table is not None])
+        simulated = usable(self.simulated)
+        simulated, observed = (
+            split_observed(simulated) if self.observed is None else (simulated, usable(self.observed))
         )
-        found = read_observed(observed_table, observed_layout, table)
-        observed, rows, join_notes = _join(runs, found, table.name, observed_table.name)
-        notes += [*upload.observed.notes, *join_notes]
-        if not runs.labelled and found.labelled:
-            runs = replace(runs, parts=found.parts.iloc[rows].reset_index(drop=True), labelled=True)
-            sites = sites_from_labels(runs)
-        if found.source_rows is not None and len(observed_table) == len(found.parts):
-            skip = {*observed_layout.values, *observed_layout.sites}
-            sites = describe_from_rows(
-                sites, observed_table, np.where(rows >= 0, found.source_rows[rows], -1), skip
-            )
-    elif runs.observed is not None:
-        observed = runs.observed
-    else:
+        return single_runs(simulated), observed
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The runs or the observations: the rows in use, their roles, and their values by site."""
+
+    table: Table
+    layout: Layout
+    shaped: Reshaped
+
+
+def assemble(upload: Upload, kind: Kind | None = None) -> Study:
+    """`kind` says what a run is in the file, where `upload.layout` does not."""
+    layout = upload.layout or upload.guess(kind)
+    runs, seen = read_sides(upload, layout)
+    table = runs.table
+    if seen is None and runs.shaped.observed is None:
         raise NoObservationError(
             f"{table.name} has no column or run called “observed”. Supply the observed values too "
-            "(--observed)."
+            "(--observed), or say which column holds them (--observed-column)."
         )
+    shaped, rows, notes, doubts = _joined(runs, seen) if seen else (runs.shaped, None, [], [])
+    shaped, code_notes, code_doubts = without_codes(shaped, table, (seen or runs).table.name)
+    shaped = settle_endings(_in_one_unit(shaped, runs, seen), table.name, table.options.ended)
+    shaped, unobserved = _observed_outputs(shaped)
+    notes = [
+        *table.notes,
+        *layout.notes,
+        *(seen.table.notes if seen else ()),
+        *code_notes,
+        *shaped.notes,
+        *notes,
+    ]
+    doubts = [*layout.doubts, *(seen.layout.doubts if seen else ()), *doubts, *code_doubts]
 
+    sites = describe_sites(replace(runs, shaped=shaped))
+    if seen and rows is not None:
+        sites = _described_by_observed(sites, shaped, seen, rows)
     if upload.sites is not None:
-        sites, site_notes = join_site_table(sites, runs, upload.sites)
+        sites, site_notes = join_site_table(sites, shaped, upload.sites)
         notes += [*upload.sites.notes, *site_notes]
-    if runs.sampled_by:
-        sites["group"] = runs.parts[runs.sampled_by].to_numpy()
+    if shaped.sampled_by:
+        sites["group"] = sites_from_labels(shaped)["group"]
     geography = None
     if upload.outlines is not None:
-        geography, points, outline_notes = read_outlines(upload.outlines, list(sites["label"]))
+        geography, outline_notes = _outlined(sites, shaped, upload.outlines)
         notes += outline_notes
-        if "lon" not in sites:
-            sites[["lon", "lat"]] = [points.get(label, (np.nan, np.nan)) for label in sites["label"]]
 
     chosen = ", ".join(f"{name} = {value}" for name, value in upload.where.items())
     observation = Observation(
-        observed,
+        np.asarray(shaped.observed),
         sites,
-        description=f"Your data: {(upload.observed if upload.observed is not None else table).name}",
+        description=f"Your data: {(seen or runs).table.name}",
         terms=_terms(sites, layout),
         notes=tuple(dict.fromkeys(notes)),
         geography=None if geography is None else lambda: geography,
     )
-    name = Path(table.name).stem + (f" ({chosen})" if chosen else "")
-    return build_study(observation, runs.values, name=name, joint_within_groups=bool(runs.sampled_by))
+    study = build_study(
+        observation,
+        shaped.values,
+        name=Path(table.name).stem + (f" ({chosen})" if chosen else ""),
+        joint_within_groups=bool(shaped.sampled_by),
+        unobserved_outputs=(*layout.unobserved, *unobserved),
+    )
+    doubts += doubts_about(study.observed, study.simulated, study.sites)
+    against = seen.layout.values if seen and seen.layout.kind != "rows" else (layout.observed or "",)
+    against = tuple(column for column in against if column in (seen or runs).table.columns)
+    reading = tell(
+        upload.simulated, layout, study.sites, study.runs, doubts, against=against, chosen=upload.where
+    )
+    return replace(study, reading=reading)
 
 
-def _join(
-    runs: Reshaped, found: Reshaped, runs_file: str, observed_file: str
-) -> tuple[Array, Array, list[str]]:
-    """The observed values in the runs' order of sites, where each came from, and notes."""
-    values, sites = found.values[0], len(runs.parts)
-    if not (runs.labelled and found.labelled) or (sites == 1 == len(values)):
-        if len(values) != sites:
-            raise InputError(
-                f"{observed_file} has {count(len(values), 'value')} and {runs_file} has "
-                f"{count(sites, 'site')}. With no labels to join them by, the counts must agree."
-            )
-        # Reshaping sorted the labelled side; position means position in the file.
-        rows = np.argsort(found.file_order)[runs.file_order]
-        notes = ["Sites were joined by position, because a file has no labels."] if sites > 1 else []
-        return values[rows], rows, notes
-    wanted, available = runs.labels, found.labels
-    rows = match(wanted, available)
-    if not (rows >= 0).any():
-        raise InputError(
-            f"{observed_file} and {runs_file} share no site label: one has {listing(available, 3)} and the "
-            f"other {listing(wanted, 3)}. Give the sites the same labels in both."
-        )
-    notes = []
-    if unused := [available[index] for index in np.setdiff1d(np.arange(len(available)), rows)]:
-        notes.append(f"Left out {count(len(unused), 'observed site')} with no runs: {listing(unused, 10)}.")
-    loose = [(a, available[row]) for a, row in zip(wanted, rows, strict=True) if row >= 0]
-    if respelt := [(a, b) for a, b in loose if a.casefold() != b.casefold()]:
-        notes.append(f"Labels spelt differently were matched, such as {listing(respelt[0])}.")
-    return np.where(rows >= 0, values[rows], np.nan), rows, notes
+def read_sides(upload: Upload, layout: Layout) -> tuple[Side, Side | None]:
+    simulated, observed = upload.tables
+
+    def has(table: Table | None, name: str) -> bool:
+        return table is not None and match([clean(name)], table.columns)[0] >= 0
+
+    where = {k: v for k, v in upload.where.items() if has(simulated, k) or not has(observed, k)}
+    table = one_setting(simulated, layout, where)
+    runs = Side(table, layout, reshape(table, layout))
+    if observed is None:
+        return runs, None
+    if table.known.axes:
+        observed = as_one_column(observed, tuple(len(table.codes(axis)[1]) for axis in layout.sites))
+    roles = upload.observed_layout or guess_observed(observed, layout, table)
+    if roles.kind != "rows":
+        twins = dict(layout.twins)
+        shared = {twins.get(k, k): v for k, v in upload.where.items() if has(observed, twins.get(k, k))}
+        observed = relevant_rows(filter_rows(observed, shared), roles, table)
+    return runs, Side(observed, roles, reshape_observed(observed, roles))
 
 
-def _settings_from_observed(layout: Layout, observed: Table, first: Layout) -> Layout:
-    """In a long table, a 'site' column that the observations do not have must be a setting."""
-    if layout.origin or len(layout.sites) <= max(len(first.sites), 1):
-        return layout
-    sites = tuple(column for column in layout.sites if find_column(observed.columns, [name_key(column)]))
-    sites = sites or tuple(c for c in layout.sites if name_key(c) in (*names.PLACE, *names.TIME))
-    if not sites:
-        return layout
-    return replace(
-        layout, sites=sites, settings=(*layout.settings, *(c for c in layout.sites if c not in sites))
+def without_codes(
+    runs: Reshaped, table: Table, observed_file: str = ""
+) -> tuple[Reshaped, list[str], list[str]]:
+    """With NaN for missing-value codes, which each output's own values show up; and notes and doubts."""
+    observed = np.full(len(runs.parts), np.nan) if runs.observed is None else runs.observed.copy()
+    values = runs.values
+    notes: list[str] = []
+    doubts: list[str] = []
+    outputs = by_output(
+        runs.parts.rename(columns={runs.output: "output"}) if runs.output else runs.parts.iloc[:, :0]
+    )
+    for sites in outputs.values():
+        part = values if len(outputs) == 1 else values[:, sites]
+        cleared = clear_codes([observed[sites], part], [observed_file, table.name], table.options.missing)
+        if cleared.notes:
+            values = values.copy()
+            observed[sites], values[:, sites] = cleared.values
+        notes, doubts = [*notes, *cleared.notes], [*doubts, *cleared.doubts]
+    return replace(runs, values=values, observed=None if runs.observed is None else observed), notes, doubts
+
+
+def describe_sites(runs: Side) -> pd.DataFrame:
+    table, layout, shaped = runs.table, runs.layout, runs.shaped
+    sites = sites_from_labels(shaped)
+    if shaped.source_rows is None:
+        return sites
+    skip = {
+        *layout.values,
+        *layout.unobserved,
+        *layout.sites,
+        *layout.settings,
+        *layout.run_columns,
+        str(layout.observed),
+    }
+    skip |= {column for column in table.columns if "time" in sites and names.is_time(column)}
+    sites = describe_from_rows(sites, table, shaped.source_rows, skip)
+    return add_covariates(
+        sites, table, shaped.source_rows, layout.covariates, _summaries(shaped) if layout.covariates else []
     )
 
 
+def _joined(runs: Side, seen: Side) -> tuple[Reshaped, pd.Series | None, list[str], list[str]]:
+    """The runs with their observed values, and by label the row of the observed table for each site."""
+    found = seen.shaped
+    # npde's xsim is a time, though only the observed table says so.
+    telling = {
+        k: v
+        for k, v in runs.layout.twins
+        if names.is_key(v) and not names.is_key(k) and v not in runs.layout.sites
+    }
+    shaped = replace(runs.shaped, parts=runs.shaped.parts.rename(columns=telling))
+    shaped = replace(shaped, sampled_by=tuple(telling.get(part, part) for part in shaped.sampled_by))
+    link = join(shaped, found, runs.table.name, seen.table.name)
+    shaped, link = with_later_observations(shaped, found, link)
+    if clashing := sorted(found.clashes.keys() & set(link.rows.tolist())):
+        raise clash_error(seen.table, seen.layout, found.labels[clashing[0]], found.clashes[clashing[0]])
+    shaped = replace(relabelled(shaped, found, link), observed=link.values(found))
+    rows = None
+    if found.source_rows is not None:
+        rows = pd.Series(np.where(link.rows >= 0, found.source_rows[link.rows], -1), shaped.labels)
+    return shaped, rows, [*link.left_over(found), *link.notes], list(link.doubts)
+
+
+def _in_one_unit(shaped: Reshaped, runs: Side, seen: Side | None) -> Reshaped:
+    """A cell that shows 12% may be meant as 12 or as 0.12. The other side's values say which."""
+    if seen is None or shaped.observed is None or shaped.output:
+        return shaped
+    marked = [side.table.name for side in (seen, runs) if side.table.in_percent(side.layout.values[-1])]
+    ratio = size_ratio(shaped.observed, shaped.values) if marked else 1
+    factor = next((factor for factor in (100, 0.01) if 0.2 < ratio * factor < 5), None)
+    if factor is None:
+        return shaped
+    note = (
+        f"{marked[0]} holds percentages. The observed values were "
+        f"{'multiplied' if factor > 1 else 'divided'} by 100, to be in the runs' unit."
+    )
+    return replace(shaped, observed=np.round(shaped.observed * factor, 12), notes=(*shaped.notes, note))
+
+
+def _observed_outputs(shaped: Reshaped) -> tuple[Reshaped, list[str]]:
+    if not shaped.output or shaped.observed is None or np.isnan(shaped.observed).all():
+        return shaped, []
+    outputs = shaped.parts[shaped.output]
+    keep = outputs.isin(outputs[np.isfinite(shaped.observed)]).to_numpy()
+    return shaped if keep.all() else shaped.select(np.flatnonzero(keep)), list(outputs[~keep].unique())
+
+
+def _described_by_observed(
+    sites: pd.DataFrame, shaped: Reshaped, seen: Side, rows: pd.Series
+) -> pd.DataFrame:
+    """Other columns beside the observations are often worked out from them, so few are taken."""
+    table, layout = seen.table, seen.layout
+    at = rows[~rows.index.duplicated()].reindex(sites["label"], fill_value=-1).to_numpy()
+    skip = {
+        *layout.values,
+        *layout.sites,
+        *(c for c in table.columns if "time" in sites and names.is_time(c)),
+    }
+    sites = describe_from_rows(sites, table, at, skip)
+    places = [column for column in layout.sites if name_key(column) in names.PLACE]
+    by_place = codes_of(table, places)
+    repeated = places and 2 * (by_place.max() + 1) <= len(table)
+    columns = [
+        column
+        for column in table.columns[:50]
+        if column not in skip and table.has_header
+        if column in Stated.of(table).covariates
+        or names.is_covariate(column)
+        or (repeated and constant_within(table, column, by_place))
+    ]
+    return add_covariates(sites, table, at, columns, _summaries(shaped) if columns else [])
+
+
+def _summaries(shaped: Reshaped) -> list[Array]:
+    runs = pd.DataFrame(shaped.values[:500])
+    mean, spread = runs.mean().to_numpy(), runs.std().to_numpy()
+    if shaped.observed is None:
+        return [mean, spread]
+    error = shaped.observed - mean
+    return [mean, spread, shaped.observed, error, np.abs(error), error / np.where(spread > 0, spread, np.nan)]
+
+
+def _outlined(sites: pd.DataFrame, shaped: Reshaped, outlines: Source) -> tuple[Geography, list[str]]:
+    """Adds each outline's position to `sites`. The outputs at one place share its outline."""
+    places = joined(shaped.parts.drop(columns=shaped.output)) if shaped.output else shaped.labels
+    geography, points, notes = read_outlines(outlines, list(dict.fromkeys(places)))
+    if "lon" not in sites:
+        sites[["lon", "lat"]] = [points.get(place, (np.nan, np.nan)) for place in places]
+    shapes = {
+        label: geography.outlines[p] for label, p in zip(sites["label"], places, strict=True) if p in points
+    }
+    return Geography(shapes), notes
+
+
 def _terms(sites: pd.DataFrame, layout: Layout) -> Terms:
-    named = len(layout.values) == 1 and name_key(layout.values[0]) not in names.VALUE
+    values = layout.stems or layout.values
+    named = len(values) == 1 and name_key(values[0]) not in names.VALUE and not values[0].isdigit()
     dated = "date" in sites
     return Terms(
-        value=layout.values[0] if named else "Value",
+        value=values[0] if named else "Value",
         time="Date" if dated else "Time",
         distance_unit="km" if "lon" in sites else "days" if dated and "x" not in sites else "",
     )

@@ -1,26 +1,32 @@
 """One half of a study: runs with no observation, or an observation for a model's sites."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
-from mcviz.readers.building.assemble import Upload, _join
-from mcviz.readers.building.reshape import Reshaped, reshape
-from mcviz.readers.building.site_table import sites_from_labels
-from mcviz.readers.formats.binary import table_from_object
-from mcviz.readers.formats.files import read_table
-from mcviz.readers.options import ReadOptions
-from mcviz.readers.roles import observations
-from mcviz.readers.roles.selection import one_setting
-from mcviz.readers.source import Source
+from mcviz.errors import InputError
+from mcviz.readers.building.assemble import Side, Upload, describe_sites, read_sides, without_codes
+from mcviz.readers.building.endings import settle_endings
+from mcviz.readers.building.join import Join, join, relabelled
+from mcviz.readers.building.observed import clash_error, relevant_rows, reshape_observed
+from mcviz.readers.building.reshape import MEASURE, Reshaped, joined
+from mcviz.readers.building.site_table import sites_from_labels, time_part
+from mcviz.readers.building.telling import tell
+from mcviz.readers.cells.labels import SEPARATOR, clean
+from mcviz.readers.roles.conventions import usable
+from mcviz.readers.roles.evidence import find_twins
+from mcviz.readers.roles.layout import Kind, Layout
+from mcviz.readers.roles.observations import guess_observed, guess_own_outputs
+from mcviz.readers.roles.stated import check_stated
 from mcviz.readers.table import Table
 from mcviz.reading import Reading
-from mcviz.study import Study
+from mcviz.text import listing
+
+_MODEL = "the model"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,41 +45,106 @@ class Observed(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_runs(
-    source: Any,
-    *,
-    where: Mapping[str, object] | None = None,
-    layout: Any = None,
-    options: ReadOptions | None = None,
-) -> RunSet:
-    """Runs with no observation."""
-    if isinstance(source, Study):
-        return RunSet(source.simulated, source.sites, True, source.joint_within_groups, source.reading)
-    table = _table(source, options, "simulated")
-    found = Upload(table).guess(layout)
-    runs = reshape(one_setting(table, found, {k: str(v) for k, v in (where or {}).items()}), found)
-    notes = (*table.notes, *runs.notes)
-    return RunSet(
-        runs.values, sites_from_labels(runs), runs.labelled, bool(runs.sampled_by), Reading(), notes
-    )
+def runs_from(table: Table, where: Mapping[str, str], kind: Kind | None) -> RunSet:
+    upload = Upload(table, where=where)
+    layout = upload.guess(kind)
+    runs = read_sides(upload, layout)[0]
+    shaped, notes, doubts = without_codes(replace(runs.shaped, observed=None), runs.table)
+    shaped = settle_endings(shaped, table.name, table.options.ended)
+    sites = describe_sites(replace(runs, shaped=shaped))
+    reading = tell(table, layout, sites, len(shaped.values), [*layout.doubts, *doubts], chosen=where)
+    notes = [*runs.table.notes, *layout.notes, *notes, *shaped.notes]
+    return RunSet(shaped.values, sites, shaped.labelled, bool(shaped.sampled_by), reading, tuple(notes))
 
 
-def read_observed(source: Any, sites: pd.DataFrame | None, *, options: ReadOptions | None = None) -> Observed:
-    """An observation, joined by label to a model's sites."""
-    table = _table(pd.Series(source) if isinstance(source, Mapping) else source, options, "observed")
-    found = observations.read_observed(table, observations.guess_observed(table), table)
+def observed_from(table: Table, sites: pd.DataFrame | None) -> Observed:
+    check_stated([table])
+    table = usable(table)
     if sites is None:
-        return Observed(found.values[0], sites_from_labels(found), table.notes)
-    wanted = Reshaped(np.empty((0, len(sites))), sites[["label"]], np.arange(len(sites)), True)
-    values, _, notes = _join(wanted, found, "the model", table.name)
-    return Observed(values, sites, (*table.notes, *notes))
+        layout = guess_own_outputs(table)
+        table = relevant_rows(table, layout, replace(table, frame=table.frame.iloc[:, :0]))
+        shaped = reshape_observed(table, layout)
+        seen, link = Side(table, layout, shaped), Join(np.arange(len(shaped.parts)), by_label=True)
+        sites = describe_sites(seen)
+    else:
+        seen, shaped, link = _best_join(table, sites)
+        if not link.by_label and (named := relabelled(shaped, seen.shaped, link)) is not shaped:
+            sites = sites.assign(
+                **{column: cells.to_numpy() for column, cells in sites_from_labels(named).items()}
+            )
+    found = seen.shaped
+    if clashing := sorted(found.clashes.keys() & set(link.rows.tolist())):
+        raise clash_error(seen.table, seen.layout, found.labels[clashing[0]], found.clashes[clashing[0]])
+    no_runs = replace(shaped, values=np.empty((0, len(sites))), observed=link.values(found))
+    cleared, notes, doubts = without_codes(no_runs, table, table.name)
+    notes = [
+        *seen.table.notes,
+        *link.left_over(found),
+        *link.notes,
+        *notes,
+        *seen.layout.doubts,
+        *link.doubts,
+        *doubts,
+    ]
+    return Observed(np.asarray(cleared.observed), sites, tuple(notes))
 
 
-def _table(source: Any, options: ReadOptions | None, role: str) -> Table:
-    if isinstance(source, str | Path):
-        source = Source.from_path(source)
-    return (
-        read_table(source, options, role)
-        if isinstance(source, Source)
-        else table_from_object(source, role, options)
-    )
+def _best_join(table: Table, sites: pd.DataFrame) -> tuple[Side, Reshaped, Join]:
+    """By the labels, or failing that by whichever columns of the model's sites the file has."""
+    attempts, problems = [], []
+    for parts in _keys_of(sites):
+        try:
+            attempts.append(_join_by(table, sites, parts))
+        except InputError as problem:
+            problems.append(problem)
+        if attempts and (attempts[-1][2].rows >= 0).all():
+            break
+    if not attempts:
+        raise problems[0]
+    return max(attempts, key=lambda attempt: int((attempt[2].rows >= 0).sum()))
+
+
+def _keys_of(sites: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Ways to name each site, apart from its output."""
+    labels = [str(label) for label in sites["label"]]
+    if "output" in sites:
+        labels = [
+            label.removeprefix(f"{name}{SEPARATOR}")
+            for label, name in zip(labels, sites["output"], strict=True)
+        ]
+    pieces = [label.split(SEPARATOR) for label in labels]
+    parts = pd.DataFrame(pieces if len(set(map(len, pieces))) == 1 else labels, dtype=object)
+    times = [clean(time) for time in sites.get("date", sites.get("time", []))]
+    yield parts.set_axis(["time" if list(parts[at]) == times else f"part {at}" for at in parts], axis=1)
+    for columns in (["date"], ["time"], ["group", "date"], ["group", "time"], ["x", "y"], ["lon", "lat"]):
+        offered = sites.attrs.get("labelled", True) and set(columns) <= set(sites)
+        if offered and not sites.duplicated([*columns, *{"output"} & set(sites)]).any():
+            yield sites[columns].map(clean).astype(object).reset_index(drop=True)
+
+
+def _join_by(table: Table, sites: pd.DataFrame, parts: pd.DataFrame) -> tuple[Side, Reshaped, Join]:
+    outputs = tuple(map(str, sites["output"].unique())) if "output" in sites else ()
+    model = Table(_MODEL, parts.astype("string[pyarrow]"))
+    twins = find_twins(model, table)
+    layout = Layout("long", outputs or ("value",), sites=tuple(parts), twins=tuple(twins.items()))
+    roles = guess_observed(table, layout)
+    table = relevant_rows(table, roles, model)
+    found = reshape_observed(table, roles)
+    if len(outputs) > 1:
+        if (
+            not found.output
+            and not any(SEPARATOR in label for label in found.labels[:1])
+            and len(found.parts) != len(sites)
+        ):
+            raise InputError(
+                f"The model has the outputs {listing(outputs)}, and {table.name} has "
+                f"{listing(table.columns)}. Name each column of observations after its output."
+            )
+        parts = pd.concat([pd.DataFrame({MEASURE: sites["output"].astype(str).to_numpy()}), parts], axis=1)
+    labelled = sites.attrs.get("labelled", True)
+    if not labelled and (
+        time_part(found.parts) or all(label.isdigit() for label in joined(found.parts.iloc[:, -1:]))
+    ):
+        found = replace(found, file_order=np.arange(len(found.parts)))  # a model's list runs forward in time
+    wanted = Reshaped(np.empty((0, len(sites))), parts, np.arange(len(sites)), True, counted=not labelled)
+    return Side(table, roles, found), wanted, join(wanted, found, _MODEL, table.name)

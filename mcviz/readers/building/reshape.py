@@ -1,14 +1,25 @@
 """A table and its layout, to a runs × sites matrix in an order that does not depend on the file's."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers.cells.labels import SEPARATOR, natural_order, setting_key
-from mcviz.readers.roles.layout import Layout, combine
+from mcviz.readers.cells import names
+from mcviz.readers.cells.labels import SEPARATOR, name_key, natural_order, setting_key
+from mcviz.readers.roles.evidence import (
+    blocks,
+    codes_of,
+    combine,
+    distinct,
+    first_rows,
+    occurrence,
+    split_number,
+)
+from mcviz.readers.roles.layout import Layout
 from mcviz.readers.table import Table, numbered
 from mcviz.study import check_size
 from mcviz.text import count, listing, shorten
@@ -25,11 +36,33 @@ class Reshaped:
     observed: Array | None = None
     source_rows: Array | None = None  # for each site, a row of the table that describes it
     notes: tuple[str, ...] = ()
-    sampled_by: str | None = None  # the part whose groups each have runs of their own
+    sampled_by: tuple[str, ...] = ()  # the parts whose groups each have runs of their own
+    counted: bool = False  # the labels are subscripts, as in y_rep[3], and may only be positions
+    clashes: Mapping[int, tuple[int, int]] = field(default_factory=dict)  # by site, two rows that disagree
 
     @property
     def labels(self) -> list[str]:
-        return [SEPARATOR.join(row) for row in self.parts.itertuples(index=False)]
+        return joined(self.parts)
+
+    @property
+    def output(self) -> str | None:
+        """The part that names the output, if one does."""
+        named = (part for part in self.parts if name_key(part) in names.OUTPUT)
+        return next(named, None) if self.parts.shape[1] > 1 else None
+
+    def select(self, sites: Array) -> "Reshaped":
+        return replace(
+            self,
+            values=self.values[:, sites],
+            parts=self.parts.iloc[sites].reset_index(drop=True),
+            file_order=np.argsort(np.argsort(self.file_order[sites])),
+            observed=None if self.observed is None else self.observed[sites],
+            source_rows=None if self.source_rows is None else self.source_rows[sites],
+        )
+
+
+def joined(parts: pd.DataFrame) -> list[str]:
+    return [SEPARATOR.join(row) for row in parts.to_numpy(object).tolist()]
 
 
 def reshape(table: Table, layout: Layout) -> Reshaped:
@@ -37,13 +70,21 @@ def reshape(table: Table, layout: Layout) -> Reshaped:
         raise InputError(
             f"{table.name} has no column of numbers to use as values. It has {listing(table.columns)}."
         )
-    return _runs_in_columns(table, layout) if layout.kind == "columns" else _runs_in_rows(table, layout)
+    if layout.kind == "columns":
+        return _runs_in_columns(table, layout)
+    return _by_subscript(table, layout) if layout.stems else _runs_in_rows(table, layout)
+
+
+def for_each_output(parts: pd.DataFrame, outputs: Sequence[str], name: str = MEASURE) -> pd.DataFrame:
+    repeated = parts.iloc[np.tile(np.arange(len(parts)), len(outputs))].reset_index(drop=True)
+    repeated.insert(0, name, np.repeat(np.array(outputs, object), len(parts)), allow_duplicates=True)
+    return repeated
 
 
 def _runs_in_columns(table: Table, layout: Layout) -> Reshaped:
     check_size(len(layout.values), len(table))
     if layout.sites:
-        codes, parts, rows = _sites(table, layout.sites)
+        codes, parts, rows = find_sites(table, layout.sites)
         if len(parts) < len(table):
             repeated = parts.iloc[int(np.bincount(codes).argmax())]
             raise InputError(
@@ -53,23 +94,71 @@ def _runs_in_columns(table: Table, layout: Layout) -> Reshaped:
     else:
         parts, rows = pd.DataFrame({"site": numbered(len(table))}), np.arange(len(table))
     observed = table.numbers(layout.observed)[rows] if layout.observed else None
-    values = np.array([table.numbers(layout.values[index])[rows] for index in natural_order(layout.values)])
-    return Reshaped(values, parts, rows, bool(layout.sites), observed, rows)
+    columns = [layout.values[index] for index in natural_order(layout.values)]
+    if not layout.outputs:
+        return Reshaped(
+            np.ascontiguousarray(table.matrix(columns, rows).T),
+            parts,
+            rows,
+            bool(layout.sites),
+            observed,
+            rows,
+        )
+    each = [[c for c in columns if _subscript(c)[0] == stem] for stem in layout.stems]
+    if len({tuple(_subscript(c)[1] for c in members) for members in each}) > 1:
+        raise InputError(f"In {table.name}, {listing(layout.stems)} do not have the same runs.")
+    values = np.hstack([table.matrix(members, rows).T for members in each])
+    order = np.concatenate([rows + place * len(rows) for place in range(len(each))])
+    return Reshaped(
+        values,
+        for_each_output(parts, layout.outputs),
+        order,
+        bool(layout.sites),
+        None,
+        np.tile(rows, len(each)),
+    )
+
+
+def _by_subscript(table: Table, layout: Layout) -> Reshaped:
+    """A row a run, and the sites' labels are the numbers in the columns' names."""
+    found = _runs_in_rows(table, replace(layout, outputs=()))
+    stems, subscripts = zip(*map(_subscript, found.labels), strict=True)
+    keyed = len(layout.stems) == 1 and names.is_key(stems[0])
+    pieces = [subscript.split(SEPARATOR) for subscript in subscripts]
+    parts = pd.DataFrame(pieces if len(set(map(len, pieces))) == 1 else list(subscripts), dtype=object)
+    parts.columns = pd.Index(
+        [stems[0] if keyed else "site", *(f"site {n}" for n in range(2, parts.shape[1] + 1))]
+    )
+    if layout.outputs:
+        parts.insert(0, MEASURE, list(stems))
+    counted = not keyed and all(piece.isdigit() for site in pieces for piece in site)
+    return replace(found, parts=parts, file_order=np.arange(len(parts)), counted=counted)
+
+
+def _subscript(column: str) -> tuple[str, str]:
+    return split_number(column) or (column, "")
 
 
 def _runs_in_rows(table: Table, layout: Layout) -> Reshaped:
     """Wide and long alike: each row gives one run's values for one combination of the site columns."""
-    run_codes, run_labels = _runs(table, layout)
     measures = table.as_labels(layout.values)
     order = natural_order(measures)
     columns, measures = [layout.values[index] for index in order], [measures[index] for index in order]
+    site_codes, parts, rows = np.zeros(len(table), int), pd.DataFrame(index=[0]), np.zeros(1, int)
     if layout.sites:
-        site_codes, parts, rows = _sites(table, layout.sites)
-    else:
-        site_codes, parts, rows = np.zeros(len(table), int), pd.DataFrame(index=[0]), np.zeros(1, int)
-    group = _separately_sampled(run_codes, site_codes, parts)
-    if group is not None:
-        run_codes, run_labels = _renumber_within(run_codes, pd.factorize(parts[group])[0][site_codes])
+        site_codes, parts, rows = find_sites(table, layout.sites)
+    run_codes, run_labels = _runs(table, layout, site_codes)
+    by_position = (
+        layout.kind == "long" and not layout.sites and not table.known.axes and len(run_labels) < len(table)
+    )
+    if by_position:
+        site_codes = occurrence(run_codes)
+        rows = first_rows(site_codes)
+        parts = pd.DataFrame({"site": numbered(len(rows))})
+    groups = _separately_sampled(run_codes, site_codes, parts) if layout.run and not table.known.axes else ()
+    if groups:
+        within = combine(*(pd.factorize(parts[part])[0] for part in groups))
+        run_codes, run_labels = _renumber_within(run_codes, within[site_codes])
     check_size(len(run_labels), len(parts) * len(columns))
 
     cells = run_codes * len(parts) + site_codes
@@ -85,91 +174,118 @@ def _runs_in_rows(table: Table, layout: Layout) -> Reshaped:
         .reshape(len(run_labels), -1)
     )
 
-    observed = None
-    if layout.observed in run_labels and layout.observed not in table.columns:
-        at = run_labels.index(layout.observed)
-        observed, values = values[at], np.delete(values, at, axis=0)
-    elif layout.observed:
-        observed = np.tile(_observed_column(table, layout.observed, site_codes, parts), len(columns))
-    if len(columns) > 1 or not layout.sites:
-        repeated = parts.iloc[np.tile(np.arange(len(parts)), len(columns))].reset_index(drop=True)
-        repeated.insert(
-            0, MEASURE if layout.sites else "site", np.repeat(measures, len(parts)), allow_duplicates=True
+    observed, notes = None, []
+    if layout.observed in table.columns:
+        observed = np.tile(_observed_column(table, str(layout.observed), site_codes, parts), len(columns))
+    elif own := [at for at, label in enumerate(run_labels) if layout.observed in label.split(SEPARATOR)]:
+        observed, values = values[own[0]], np.delete(values, own, axis=0)
+        run_labels = [label for at, label in enumerate(run_labels) if at not in own]
+    if summaries := _summaries(run_labels):
+        values = np.delete(values, summaries, axis=0)
+        notes.append(
+            f"In {table.name}, {listing(run_labels[at] for at in summaries)} sums up the runs, and was left "
+            "out."
         )
-        parts, rows = repeated, np.tile(rows, len(columns))
-    notes: tuple[str, ...] = ()
-    if repeats := len(table) - len(first):
+    has_sites = bool(parts.shape[1])
+    if len(columns) > 1 or not has_sites:
+        parts, rows = (
+            for_each_output(parts, measures, MEASURE if has_sites else "site"),
+            np.tile(rows, len(columns)),
+        )
+    if (repeats := len(table) - len(first)) and not table.known.axes:
         why = "one for each agent" if layout.origin == "Mesa" else "with the same values"
-        notes = (f"{table.name} repeats {count(repeats, 'row')}, {why}. Each was counted once.",)
-    labelled = table.has_header or bool(layout.sites)
+        notes.append(f"{table.name} repeats {count(repeats, 'row')}, {why}. Each was counted once.")
+    labelled = not by_position and (
+        bool(set(layout.sites) - set(table.known.unlabelled)) if has_sites else table.has_header
+    )
     file_order = np.argsort(np.lexsort([rows, np.repeat(order, len(parts) // len(columns))]))
     return Reshaped(
-        values, parts, file_order, labelled, observed, rows if layout.sites else None, notes, group
+        values, parts, file_order, labelled, observed, rows if has_sites else None, tuple(notes), groups
     )
 
 
-def _runs(table: Table, layout: Layout) -> tuple[Array, list[str]]:
+def _summaries(runs: Sequence[str]) -> list[int]:
+    """Rows called mean or sd among numbered runs."""
+    worded = [at for at, label in enumerate(runs) if not label[-1:].isdigit()]
+    return (
+        [at for at in worded if len(names.words(runs[at])) <= 2 and names.is_derived(runs[at])]
+        if len(worded) < len(runs)
+        else []
+    )
+
+
+def _runs(table: Table, layout: Layout, sites: Array) -> tuple[Array, list[str]]:
     """Each row's run, numbered in the natural order of the runs' labels."""
+    # Settings that the user has pooled may each number their runs from 1.
+    pooled = [c for c in layout.settings if len(set(map(setting_key, table.codes(c)[1]))) > 1]
+    outer = list(dict.fromkeys([*layout.batches, *pooled]))
+    if layout.stacked:
+        codes = blocks(sites, codes_of(table, outer))[0]
+        return codes, numbered(int(codes.max()) + 1)
     if layout.run is None:
         return np.arange(len(table)), numbered(len(table))
     codes, labels = table.codes(layout.run)
     if "" in labels and layout.sites:
-        row = table.frame.index[codes == labels.index("")][0]
+        row = table.row_name(int((codes == labels.index("")).argmax()))
         raise InputError(
-            f"Row {row:,} of {table.name} has nothing in its {shorten(layout.run)} column. Fill it in."
+            f"Row {row} of {table.name} has nothing in its {shorten(layout.run)} column. Fill it in."
         )
-    # Settings that the user has pooled may each number their runs from 1.
-    for setting in layout.settings:
-        more, distinct = table.codes(setting)
-        if len(set(map(setting_key, distinct))) > 1:
-            joint = combine(codes, more)
-            first = np.unique(joint, return_index=True)[1]
-            codes, labels = joint, [f"{labels[codes[row]]}{SEPARATOR}{distinct[more[row]]}" for row in first]
+    if outer:
+        columns = list(dict.fromkeys([*layout.batches, layout.run, *pooled]))
+        codes = codes_of(table, columns)
+        labels = joined(_parts(columns, [table.codes(column) for column in columns], first_rows(codes)))
     order = natural_order(labels)
     return np.argsort(order)[codes], [labels[index] for index in order]
 
 
-def _sites(table: Table, columns: tuple[str, ...]) -> tuple[Array, pd.DataFrame, Array]:
+def find_sites(table: Table, columns: Sequence[str]) -> tuple[Array, pd.DataFrame, Array]:
     """Each row's site, the sites' label parts in natural order, and each site's first row."""
     coded = [_merge_spellings(*table.codes(column)) for column in columns]
     joint = combine(*(codes for codes, _ in coded))
-    first = np.unique(joint, return_index=True)[1]
-    parts = pd.DataFrame(
-        {c: np.array(labels, object)[codes[first]] for c, (codes, labels) in zip(columns, coded, strict=True)}
-    )
+    first = first_rows(joint)
+    parts = _parts(columns, coded, first)
     if (blank := (parts == "").all(axis=1)).any():
-        row = table.frame.index[first[blank.to_numpy()][0]]
+        row = table.row_name(first[blank.to_numpy()][0])
         raise InputError(
-            f"Row {row:,} of {table.name} has nothing in its {listing(columns)} column. Fill it in."
+            f"Row {row} of {table.name} has nothing in its {listing(columns)} column. Fill it in."
         )
-    order = natural_order([SEPARATOR.join(row) for row in parts.itertuples(index=False)])
+    order = natural_order(joined(parts))
     return np.argsort(order)[joint], parts.iloc[order].reset_index(drop=True), first[order]
+
+
+def _parts(columns: Sequence[str], coded: Sequence[tuple[Array, list[str]]], rows: Array) -> pd.DataFrame:
+    cells = {
+        c: np.array(labels, object)[codes[rows]] for c, (codes, labels) in zip(columns, coded, strict=True)
+    }
+    return pd.DataFrame(cells, dtype=object)
 
 
 def _merge_spellings(codes: Array, labels: list[str]) -> tuple[Array, list[str]]:
     """Hartford and HARTFORD are one site, under the commoner spelling; 'a' and 'A' used equally are two."""
+    if len({label.casefold() for label in labels}) == len(labels):
+        return codes, labels
     uses = pd.DataFrame({"label": labels, "uses": np.bincount(codes)})
     uses["key"] = uses["label"].str.casefold()
-    if uses["key"].is_unique:
-        return codes, labels
     alone = uses[~uses["key"].duplicated(keep=False)]["uses"]
     complete = alone.max() if len(alone) else uses["uses"].max() + (uses["uses"].nunique() > 1)
     uses["key"] = uses["key"].where(
         uses.groupby("key")["uses"].transform("min") < complete, uses["label"] + "\0"
     )
     spelling = uses.sort_values(["uses", "label"], ascending=[False, True]).groupby("key")["label"].first()
-    merged, names = pd.factorize(uses["key"].map(spelling))
-    return merged[codes], list(names)
+    merged, spellings = pd.factorize(uses["key"].map(spelling))
+    return merged[codes], list(spellings)
 
 
-def _separately_sampled(run_codes: Array, site_codes: Array, parts: pd.DataFrame) -> str | None:
-    """The site column, if any, whose groups share no run: hubverse numbers each location's samples apart."""
-    runs = int(run_codes.max()) + 1
+def _separately_sampled(run_codes: Array, site_codes: Array, parts: pd.DataFrame) -> tuple[str, ...]:
+    """The site columns whose groups share no run: hubverse numbers the samples of each task apart."""
+    runs, found = int(run_codes.max()) + 1, []
+    if len(run_codes) == runs * len(parts):
+        return ()
     for column in parts:
         groups = pd.factorize(parts[column])[0][site_codes]
-        if 0 < groups.max() < runs / 2 and combine(run_codes, groups).max() + 1 == runs:
-            return str(column)
-    return None
+        if 0 < groups.max() < runs / 2 and distinct(run_codes, groups) == runs:
+            found.append(str(column))
+    return tuple(found)
 
 
 def _renumber_within(run_codes: Array, groups: Array) -> tuple[Array, list[str]]:
@@ -179,18 +295,20 @@ def _renumber_within(run_codes: Array, groups: Array) -> tuple[Array, list[str]]
 
 def _first_of_each(table: Table, layout: Layout, cells: Array, columns: list[str]) -> Array:
     """One row for each run and site, in that order. Repeats must agree."""
-    _, first, back = np.unique(cells, return_index=True, return_inverse=True)
+    row_of = first_rows(cells)
+    first = row_of[np.bincount(cells) > 0]
     for column in columns if len(first) < len(cells) else ():
         values = table.numbers(column)
-        differs = (values != values[first][back]) & ~(np.isnan(values) & np.isnan(values[first][back]))
-        if differs.any():
+        earlier = values[row_of[cells]]
+        if (differs := (values != earlier) & ~(np.isnan(values) & np.isnan(earlier))).any():
             row = int(differs.argmax())
-            keys = [key for key in (layout.run, *layout.sites) if key]
-            what = listing([f"{key} {table.frame[key].iloc[row]}" for key in keys])
+            what = listing(
+                [f"{key} {table.frame[key].iloc[row]}" for key in (*layout.run_columns, *layout.sites)]
+            )
             raise InputError(
-                f"Rows {table.frame.index[first[back[row]]]:,} and {table.frame.index[row]:,} of "
-                f"{table.name} give different values for {what}. Remove one, or pick the rows to use "
-                "(--where)."
+                f"Rows {table.row_name(row_of[cells[row]])} and {table.row_name(row)} of {table.name} give "
+                f"different values for {what}. Remove one, or name every column that it takes to tell the "
+                "runs (--run-column) and the sites (--site-column) apart."
             )
     return first
 

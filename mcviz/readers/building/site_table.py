@@ -1,16 +1,20 @@
 """What is known about the sites: from their labels, from other columns, and from a site table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers.building.reshape import MEASURE, Reshaped
+from mcviz.readers.building.missing_codes import far_out_codes
+from mcviz.readers.building.reshape import MEASURE, Reshaped, joined
 from mcviz.readers.cells import names
-from mcviz.readers.cells.dates import ISO
+from mcviz.readers.cells.dates import ISO, from_compact
 from mcviz.readers.cells.labels import SEPARATOR, find_column, match, name_key
 from mcviz.readers.cells.numbers import is_missing, is_plain_number
-from mcviz.readers.roles.layout import holds_values
+from mcviz.readers.roles.evidence import holds_values
+from mcviz.readers.roles.stated import Stated
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.text import count, listing, shorten
 
@@ -22,23 +26,98 @@ _ROLES = {
     "time": names.TIME,
     "group": names.GROUP,
 }
+_TAKEN = {key for keys in _ROLES.values() for key in keys} | {"label", "output", MEASURE}
 NO_GROUP = "(none)"
 
 
 def sites_from_labels(runs: Reshaped) -> pd.DataFrame:
-    """A label such as 'Ohio · 2022-11-19' holds a group and a time."""
+    """A label such as 'ill · Ohio · 2022-11-19' holds an output, a group and a time."""
     parts = runs.parts
     sites = pd.DataFrame({"label": runs.labels})
-    timed = [c for c in parts if name_key(c) in names.TIME or all(ISO.fullmatch(label) for label in parts[c])]
-    if timed and (time := _times(list(parts[timed[0]]))) is not None:
-        sites = sites.assign(**time)
-    others = [column for column in parts if column not in timed[:1]]
-    if runs.sampled_by:
-        sites["group"] = parts[runs.sampled_by].to_numpy()
-    elif parts.shape[1] > 1:
-        grouping = others if "time" in sites else others[:1]
-        sites["group"] = [SEPARATOR.join(row) for row in parts[grouping].itertuples(index=False)]
+    timed = time_part(parts)
+    if timed:
+        sites = sites.assign(**(times_of(list(parts[timed]), timed) or {}))
+    if runs.output and parts[runs.output].nunique() > 1:
+        sites["output"] = parts[runs.output].to_numpy()
+    others = [column for column in parts if column not in (timed, runs.output)]
+    placed = {role: find_column(others, _ROLES[role]) for role in ("lon", "lat", "x", "y")}
+    for pair in (("lon", "lat"), ("x", "y")):
+        numbers = [times_of(list(parts[column])) for role in pair if (column := placed[role])]
+        if len(numbers) == 2 and all(numbers):
+            sites = sites.assign(
+                **{role: found["time"] for role, found in zip(pair, numbers, strict=True) if found}
+            )
+            others = [column for column in others if column not in map(placed.get, pair)]
+    grouping = list(runs.sampled_by) or (others if timed else others[:1] if len(others) > 1 else [])
+    if grouping:
+        sites["group"] = joined(parts[grouping])
     return sites
+
+
+def time_part(parts: pd.DataFrame) -> str | None:
+    """The part of the labels that is a time. A date comes before the lead time that goes with it."""
+    timed = [c for c in parts if names.is_time(c) or all(ISO.fullmatch(label) for label in parts[c])]
+    timed.sort(key=lambda part: (parts[part].nunique() == 1, name_key(part) in ("horizon", "leadtime")))
+    return next((part for part in timed if times_of(list(parts[part].unique()), part)), None)
+
+
+def add_covariates(
+    sites: pd.DataFrame, table: Table, rows: Array, columns: Sequence[str], unlike: Sequence[Array]
+) -> pd.DataFrame:
+    """Add the columns that describe the sites, and none that follows one of `unlike`.
+
+    A residual or a mean of the runs is no description of a site, whatever it is called.
+    """
+    stated, sites = Stated.of(table).covariates, sites.copy()
+    for column in columns:
+        if (
+            column in sites
+            or name_key(column) in _TAKEN
+            or (names.is_derived(column) and column not in stated)
+        ):
+            continue
+        values = _cells(table, column, rows)
+        sure, levels = column in stated or names.is_covariate(column), len(pd.unique(values))
+        if column not in stated and (
+            pd.isna(values).mean() > 0.25 or _same_groups(values, sites.get("group"))
+        ):
+            continue
+        if values.dtype != object:
+            values = np.where(np.isin(values, far_out_codes(values)), np.nan, values)
+            sure = sure or not any(_follows(values, other) for other in unlike)
+        if levels > 1 and (sure or (values.dtype == object and levels <= len(sites) / 2)):
+            sites[column] = values
+    return sites
+
+
+def _same_groups(values: Array, groups: pd.Series | None) -> bool:
+    """As a place's name is to its code."""
+    if groups is None or values.dtype != object:
+        return False
+    return len(set(values)) == groups.nunique() == len(set(zip(values, groups, strict=True)))
+
+
+def _follows(values: Array, other: Array) -> bool:
+    pairs = pd.DataFrame({"a": values, "b": other}).dropna().rank()
+    return bool(pairs.nunique().min() > 1 and abs(pairs["a"].corr(pairs["b"])) > 0.95)
+
+
+def _cells(table: Table, column: str, rows: Array) -> Array:
+    try:
+        if holds_values(table, column):
+            return _spread(table.numbers(column), rows, np.nan)
+    except InputError:
+        pass
+    return _labels_at(table, column, rows)
+
+
+def _labels_at(table: Table, column: str, rows: Array) -> Array:
+    codes, labels = table.codes(column)
+    return _spread(
+        np.array([label or NO_GROUP for label in labels], object),
+        np.where(rows >= 0, codes[rows], -1),
+        NO_GROUP,
+    )
 
 
 def describe_from_rows(sites: pd.DataFrame, table: Table, rows: Array, skip: set[str]) -> pd.DataFrame:
@@ -51,11 +130,10 @@ def describe_from_rows(sites: pd.DataFrame, table: Table, rows: Array, skip: set
     sites = sites.copy()
     for role, column in found.items():
         if role == "group":
-            sites[role] = _spread(np.array(table.labels(column), object), rows, NO_GROUP)
-            sites[role] = sites[role].replace("", NO_GROUP)
+            sites[role] = _labels_at(table, column, rows)
         elif role != "time" or holds_values(table, column):
             sites[role] = _spread(table.numbers(column), rows, np.nan)
-        elif time := _times(table.labels(column)):
+        elif time := times_of(table.labels(column), column):
             sites = sites.drop(columns="date", errors="ignore")
             sites = sites.assign(
                 **{k: _spread(v, rows, np.nan if k == "time" else "") for k, v in time.items()}
@@ -85,15 +163,9 @@ def join_site_table(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[
             )
         keys, rows = [], np.arange(len(sites))
     described = describe_from_rows(sites, table, rows, {k for k in keys if name_key(k) not in names.TIME})
-    taken = {name_key(key) for keys_ in _ROLES.values() for key in keys_} | {"label", "date", MEASURE}
     for column in table.columns:
-        if column not in (*keys, UNNAMED) and name_key(column) not in taken:
-            try:
-                values = table.numbers(column) if holds_values(table, column) else None
-            except InputError:
-                values = None
-            labels = np.array(table.labels(column), object) if values is None else values
-            described[column] = _spread(labels, rows, NO_GROUP if values is None else np.nan)
+        if column not in (*keys, UNNAMED) and name_key(column) not in _TAKEN:
+            described[column] = _cells(table, column, rows)
     if runs.sampled_by:
         described["group"] = sites["group"]
     notes = []
@@ -121,6 +193,13 @@ def _best_join(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[list[
         for wanted in (sites["label"], *(runs.parts[part] for part in runs.parts)):
             codes, distinct = pd.factorize(wanted)
             rows = match(list(distinct), available)[codes]
+            # Row numbers are labels only if they are all there is to the sites' own.
+            if (
+                keys == [UNNAMED]
+                and holds_values(table, UNNAMED)
+                and not (runs.labelled and (rows >= 0).all())
+            ):
+                continue
             if (rows >= 0).sum() > (best[1] >= 0).sum():
                 best, chosen = (keys, rows), pd.Index(available)
     if (
@@ -132,8 +211,9 @@ def _best_join(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[list[
     return best
 
 
-def _times(labels: list[str]) -> dict[str, Array] | None:
+def times_of(labels: list[str], name: str = "") -> dict[str, Array] | None:
     """`time` as numbers; for dates, days since the first, with the `date` itself beside it."""
+    labels = from_compact(labels) if "date" in name.casefold() else labels
     present = [label for label in labels if not is_missing(label)]
     if present and all(ISO.fullmatch(label) for label in present):
         dates = pd.to_datetime(pd.Series(labels), format="ISO8601", errors="coerce")

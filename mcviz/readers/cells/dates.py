@@ -70,3 +70,15 @@ def _read(labels: Sequence[str], day_first: bool) -> dict[str, str] | None:
             return None
         read[label] = moment.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     return read
+
+
+def from_compact(labels: Sequence[str]) -> list[str]:
+    """For a column of dates written as 20120101 or 2012010106."""
+    found = [
+        re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-3])?", x) for x in labels
+    ]
+    if not all(found):
+        return list(labels)
+    return [
+        f"{m[1]}-{m[2]}-{m[3]}" + (f" {m[4]}:00:00" if m[4] not in (None, "00") else "") for m in found if m
+    ]

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from string import ascii_letters, digits
 from typing import Any
 
@@ -35,6 +36,7 @@ def clean(label: Any) -> str:
     return " ".join(text.split())
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A column's name without case, spaces or punctuation: '[Run Number]' is 'runnumber'."""
     return _NOT_IN_KEYS.sub("", name.casefold())
@@ -74,6 +76,7 @@ def loose_key(label: str) -> str:
     parts = []
     for part in label.casefold().split(SEPARATOR):
         bare = re.sub(r"^x(?=\d)", "", part).replace(",", ".")
+        bare = bare.replace("-", "") if re.fullmatch(r"\d{4}-\d\d-\d\d", bare) else bare
         parts.append(
             f"{float(bare):.12g}" if is_plain_number(bare) else " ".join(re.findall(r"[^\W_]+", bare)) or part
         )

@@ -26,7 +26,7 @@ def as_utf8(source: Source, encoding: str | None = None) -> tuple[Source, tuple[
         if max(odd, even) < len(start) / 4 or min(odd, even) > len(start) / 16:
             raise InputError(
                 f"{source.name} is not a kind of table that mcviz reads. Use CSV or other delimited text, "
-                "xlsx, Parquet, npy, npz, rds or RData."
+                "xlsx, Parquet, netCDF, npy, npz, rds or RData."
             )
         encoding = "utf-16-le" if odd > even else "utf-16-be"
     if encoding is None and _is_utf8(source):

@@ -29,11 +29,16 @@ def read_delimited(source: Source, options: ReadOptions) -> Table:
     source, notes = as_utf8(source, options.encoding)
     with _text(source) as stream:
         lines = _first_lines(stream)
-    if lines and lines[0].lstrip()[:1] in ("{", "<") and re.match(r'\s*(\{\s*("|$)|<[?!h])', lines[0]):
-        raise InputError(f"{source.name} looks like JSON or a web page, not a table. Save the table as CSV.")
+    if _one_cell_a_row(lines):
+        with _text(source) as stream:
+            lines = [row[0] if row else "" for row in csv.reader(stream, delimiter="\0")]
+        source, lines = Source(source.name, "\n".join(lines).encode()), [f"{x}\n" for x in lines[:HEAD_ROWS]]
+    if lines and re.match(r"\s*<[?!h]", lines[0]):
+        raise InputError(f"{source.name} looks like a web page, not a table. Save the table as CSV.")
     delimiter = _find_delimiter(lines)
     rows = _split(lines, delimiter, source.name, strict=False)
     length, line_count = _measure(source)
+    netlogo.refuse_summaries(rows, source.name)
     head = find_head(rows, source.name, options.header) if not netlogo.is_spreadsheet(rows) else None
     source.check_shape(line_count, len(head.names) if head else 0)
 
@@ -45,6 +50,22 @@ def read_delimited(source: Source, options: ReadOptions) -> Table:
             rows = _split(stream, delimiter, source.name, strict=True)
         table = table_from_rows(netlogo.as_table(rows, source.name), source.name, options, delimiter)
     return replace(table, notes=(*notes, *table.notes))
+
+
+def unsplit(cells: list[str]) -> list[str] | None:
+    """The cells of a single column, if they are whole rows that a spreadsheet did not split."""
+    last = [cell for cell in cells if cell][-5:]
+    for delimiter in ",;\t":
+        widths = {cell.count(delimiter) for cell in last}
+        headed = any(cell.count(delimiter) in widths and re.search(r"[A-Za-z]", cell) for cell in cells[:20])
+        if len(last) > 1 and len(widths) == 1 and 0 not in widths and headed and re.search(r"\d", last[-1]):
+            return cells
+    return None
+
+
+def _one_cell_a_row(lines: list[str]) -> bool:
+    quoted = [re.fullmatch(r'"((?:[^"]|"")*)"\s*', line) for line in lines if "," in line or ";" in line]
+    return all(quoted) and unsplit([found[1] for found in quoted if found]) is not None
 
 
 def _text(source: Source) -> io.TextIOWrapper:

@@ -1,4 +1,4 @@
-"""Any supported file to a Table. The content decides the format, whatever the file is called."""
+"""Any supported file, folder or set of files to a Table. The content decides the format, not the name."""
 
 import re
 import zipfile
@@ -6,21 +6,31 @@ import zlib
 from dataclasses import replace
 
 from mcviz.errors import InputError
-from mcviz.readers.cells.labels import find_column
+from mcviz.readers.cells.labels import find_column, match
 from mcviz.readers.cells.names import PART_NAMES
-from mcviz.readers.formats import binary
+from mcviz.readers.formats import netcdf, nonmem, numpy_files, stan, vectors
+from mcviz.readers.formats.decoding import as_utf8
 from mcviz.readers.formats.delimited import read_delimited
-from mcviz.readers.formats.parts import SeveralPartsError, choose_part
+from mcviz.readers.formats.folders import Folder, stem, unzipped
+from mcviz.readers.formats.parquet import read_parquet
+from mcviz.readers.formats.parts import SeveralPartsError
+from mcviz.readers.formats.r_files import is_r, read_r
+from mcviz.readers.formats.stacking import stack
 from mcviz.readers.formats.workbook import read_workbook
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
-from mcviz.readers.table import Table
+from mcviz.readers.table import Known, Table
+
+_START = 256  # bytes, enough to tell a format by
 
 
-def read_table(source: Source, options: ReadOptions | None = None, role: str = "") -> Table:
-    """`role` picks the sheet or object called 'observed', 'simulated' or 'sites' where there are several."""
-    source, options = source.unpacked(), options or ReadOptions()
-    start = source.read(8)
+def read_table(source: Source | Folder, options: ReadOptions | None = None, role: str = "") -> Table:
+    """`role` picks the sheet, object or file called 'observed', 'simulated' or 'sites' among several."""
+    options = options or ReadOptions()
+    if isinstance(source, Folder):
+        return _read_folder(source, options, role)
+    source = source.unpacked()
+    start = source.read(_START)
     if start.startswith(b"PK\x03\x04"):
         try:
             return _read_archive(source, options, role)
@@ -29,23 +39,37 @@ def read_table(source: Source, options: ReadOptions | None = None, role: str = "
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         return read_workbook(source, options, role)
     if start.startswith(b"PAR1") and not start[4:5].isalnum():
-        return binary.read_parquet(source, options)
+        return read_parquet(source, options)
     if start.startswith(b"\x93NUMPY"):
-        return binary.read_npy(source, options)
-    if re.match(rb"RD[XAB][23]\n|X\n\x00\x00\x00", start):
-        return binary.read_r(source, options, role)
+        return numpy_files.read_npy(source, options)
+    if start.startswith((netcdf.HDF5, *netcdf.CLASSIC)):
+        return netcdf.read_netcdf(source, options, role)
+    if is_r(start):
+        return read_r(source, options, role)
     if re.match(rb"\x80[\x02-\x05]", start):
         raise InputError(
             f"{source.name} is a pickle, which mcviz never loads. Save it as CSV, Parquet or npy."
         )
-    return read_delimited(source, options)
+    table = _read_text(source, options)
+    return replace(table, known=replace(table.known, alone=True))
 
 
-def named_part(source: Source, options: ReadOptions | None, role: str) -> Table | None:
-    """The sheet or object named for `role`, if the file has several and that is one of them."""
-    if not source.read(8).startswith((b"PK", b"RD", b"\x1f\x8b", b"BZh", b"\xfd7z", b"\xd0\xcf")):
+def named_part(source: Source | Folder, options: ReadOptions | None, role: str) -> Table | None:
+    """The sheet, object, group or file named for `role`, if there are several and that is one of them."""
+    options = options or ReadOptions()
+    if isinstance(source, Source) and source.read(2) == b"PK":
+        source = unzipped(source) or source
+    if isinstance(source, Folder):
+        member = source.named(role)
+        return read_table(member, replace(options, sheet=None), role) if member else None
+    start = source.read(_START)
+    if start.startswith(netcdf.HDF5):
+        found = find_column(netcdf.group_names(source), PART_NAMES[role])
+        sheet = options.sheet if found == "observed_data" else found
+        return read_table(source, replace(options, sheet=sheet), role) if found else None
+    if not (is_r(start) or start.startswith((b"PK", b"\x1f\x8b", b"BZh", b"\xfd7z", b"\xd0\xcf"))):
         return None
-    options = replace(options or ReadOptions(), sheet=None)
+    options = replace(options, sheet=None)
     try:
         read_table(source, options)
     except SeveralPartsError as several:
@@ -54,13 +78,37 @@ def named_part(source: Source, options: ReadOptions | None, role: str) -> Table 
     return None
 
 
+def _read_text(source: Source, options: ReadOptions) -> Table:
+    marked = source.read(2) in (b"\xef\xbb", b"\xff\xfe", b"\xfe\xff")
+    source = as_utf8(source)[0] if marked else source
+    options = replace(options, encoding=None) if marked else options
+    start = source.read(_START)
+    if stan.is_stan(start):
+        return replace(read_delimited(stan.draws_only(source), options), known=Known(stan.ORIGIN))
+    if nonmem.is_nonmem(start):
+        return nonmem.with_numbers(read_delimited(nonmem.as_csv(source), options))
+    if vectors.is_r_text(start):
+        return vectors.read_r_text(source, options)
+    if vectors.is_json(start):
+        return vectors.read_json(source, options)
+    return read_delimited(source, options)
+
+
 def _read_archive(source: Source, options: ReadOptions, role: str) -> Table:
+    if folder := unzipped(source):
+        return _read_folder(folder, options, role)
     with source.archive() as archive:
-        members = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-        if any(name.startswith("xl/") or name == "content.xml" for name in members):
-            return read_workbook(source, options, role)
-        if any(name.endswith(".npy") for name in members):
-            return binary.read_npz(source, options, role)
-        by_stem = {name.rsplit("/", 1)[-1].rsplit(".", 1)[0]: name for name in members}
-        name = by_stem[choose_part(list(by_stem), options, role, source.name)]
-        return read_delimited(Source(source.name, archive.read(name)), options)
+        is_npz = all(name.endswith(".npy") for name in archive.namelist())
+    return numpy_files.read_npz(source, options, role) if is_npz else read_workbook(source, options, role)
+
+
+def _read_folder(folder: Folder, options: ReadOptions, role: str) -> Table:
+    stems = [stem(member.name) for member in folder.members]
+    chosen = match([options.sheet], stems)[0] if options.sheet else -1
+    member = folder.members[chosen] if chosen >= 0 else folder.named(role)
+    runs = [member] if member else folder.without_named()
+    if len(runs) == 1:
+        return read_table(runs[0], options, role)
+    if role in ("observed", "sites"):
+        raise SeveralPartsError.among(stems, folder.name)
+    return stack(Folder(folder.name, tuple(runs)), lambda source: read_table(source, options, role))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -102,7 +102,7 @@ def finish(table: Table) -> Table:
             f"The last row of {table.name} ({frame.iat[-1, 0]}) sums up the others, and was skipped."
         )
         frame = frame.iloc[:-1]
-    return Table(table.name, frame, table.options, table.has_header, table.delimiter, tuple(notes))
+    return replace(table, frame=frame, notes=tuple(notes))
 
 
 def _is_summary(frame: pd.DataFrame) -> bool:

@@ -15,8 +15,17 @@ def is_spreadsheet(rows: Rows) -> bool:
     return any(row[0].lower() == RUN and len(row) > 1 and row[1].isdigit() for row in rows[:20])
 
 
+def refuse_summaries(rows: Rows, file: str) -> None:
+    if rows and rows[0][0].startswith("BehaviorSpace") and any(cell.startswith("Stats") for cell in rows[0]):
+        raise InputError(
+            f"{file} is BehaviorSpace's statistics output. It holds means and standard deviations, but no "
+            "single runs. Run the experiment again and choose the table output."
+        )
+
+
 def as_table(rows: Rows, file: str) -> Rows:
     """A row a run and step. Anything but a BehaviorSpace spreadsheet is returned as it is."""
+    refuse_summaries(rows, file)
     if not is_spreadsheet(rows):
         return rows
     firsts = [row[0].lower() for row in rows]

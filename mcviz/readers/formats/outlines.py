@@ -1,19 +1,22 @@
 """GeoJSON outlines, matched to the sites by whichever property holds their labels."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.readers.cells.labels import clean, match
+from mcviz.readers.cells.labels import clean, match, name_key
 from mcviz.readers.formats.decoding import as_utf8
 from mcviz.readers.source import Source
 from mcviz.study import Geography
 from mcviz.text import count, listing
 
 _MAX_POINTS = 60_000  # sent to the browser; finer outlines are simplified
+_FEATURE_ID = "the feature id"
+_ROW_NUMBERS = ("thefeatureid", "fid", "objectid", "ogcfid", "gid", "index", "cartodbid")
 
 
 def read_outlines(
@@ -27,7 +30,7 @@ def read_outlines(
         areas = [f for f in features if (f.get("geometry") or {}).get("type") in ("Polygon", "MultiPolygon")]
         shapes = shapely.force_2d([shapely.geometry.shape(area["geometry"]) for area in areas])
         properties: list[dict[str, Any]] = [
-            {"id": area.get("id"), **(area.get("properties") or {})} for area in areas
+            {**(area.get("properties") or {}), _FEATURE_ID: area.get("id")} for area in areas
         ]
     except InputError:
         raise
@@ -50,8 +53,9 @@ def read_outlines(
         raise InputError(f"{source.name} is not in longitude and latitude. Export it as WGS 84 (EPSG:4326).")
 
     keys = dict.fromkeys(key for found in properties for key in found)
-    joins = [match(labels, [clean(found.get(key, "")) for found in properties]) for key in keys]
-    rows = max(joins, key=lambda join: int((join >= 0).sum()))
+    rows = _best_join(
+        labels, {k: [clean(found.get(k, "")) for found in properties] for k in keys}, source.name
+    )
     if not (rows >= 0).any():
         raise InputError(
             f"No property in {source.name} ({listing(keys)}) holds the sites' labels ({listing(labels, 3)})."
@@ -71,3 +75,18 @@ def read_outlines(
         dict(zip(matched, map(tuple, np.round(points, 6).tolist()), strict=True)),
         notes,
     )
+
+
+def _best_join(labels: Sequence[str], offered: Mapping[str, list[str]], file: str) -> Array:
+    """Software numbers its features, and those numbers may match the labels by accident."""
+    joins = {key: match(labels, cells) for key, cells in offered.items()}
+    found = {key: int((rows >= 0).sum()) for key, rows in joins.items()}
+    score = {key: hits * (0.5 if name_key(key) in _ROW_NUMBERS else 1) for key, hits in found.items()}
+    best = max(score, key=score.__getitem__)
+    rivals = [k for k in joins if score[k] == score[best] > 0 and not np.array_equal(joins[k], joins[best])]
+    if rivals:
+        raise InputError(
+            f"In {file}, {listing([best, *rivals])} each hold the sites' labels, for different outlines. "
+            "Remove the properties that are not the labels."
+        )
+    return joins[best]

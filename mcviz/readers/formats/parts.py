@@ -5,14 +5,21 @@ from collections.abc import Sequence
 from mcviz.errors import InputError
 from mcviz.readers.cells.labels import find_column, match
 from mcviz.readers.cells.names import PART_NAMES
-from mcviz.readers.options import ReadOptions
+from mcviz.readers.options import QuestionError, ReadOptions
 from mcviz.text import listing, shorten
 
 
-class SeveralPartsError(InputError):
+class SeveralPartsError(QuestionError):
     def __init__(self, message: str, parts: Sequence[str]) -> None:
-        super().__init__(message)
+        super().__init__(message, "sheet", parts)
         self.parts = list(parts)
+
+    @staticmethod
+    def among(parts: Sequence[str], file: str, asked: str | None = None) -> "SeveralPartsError":
+        problem = f"has no table called {shorten(asked)}" if asked else "holds several tables"
+        return SeveralPartsError(
+            f"{file} {problem}. Choose one of {listing(parts, 12, 'or')} (--sheet).", parts
+        )
 
 
 def choose_part(parts: Sequence[str], options: ReadOptions, role: str, file: str) -> str:
@@ -26,5 +33,4 @@ def choose_part(parts: Sequence[str], options: ReadOptions, role: str, file: str
         return parts[index]
     if by_role and not options.sheet:
         return by_role
-    problem = f"has no table called {shorten(options.sheet)}" if options.sheet else "holds several tables"
-    raise SeveralPartsError(f"{file} {problem}. Choose one of {listing(parts, 12, 'or')} (--sheet).", parts)
+    raise SeveralPartsError.among(parts, file, options.sheet)

@@ -1,15 +1,23 @@
 """Excel and OpenDocument workbooks."""
 
 import re
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from mcviz.errors import InputError
 from mcviz.readers.formats import netlogo
+from mcviz.readers.formats.cell_formats import column_number, formatted_cells
+from mcviz.readers.formats.delimited import read_delimited, unsplit
 from mcviz.readers.formats.grid import table_from_rows
 from mcviz.readers.formats.parts import choose_part
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
-from mcviz.readers.table import Table
+from mcviz.readers.table import Known, Table
+
+_DAY_ZERO = datetime(1899, 12, 30)
+_FIRST_REAL_YEAR = 1904
+_SHOWN_AS_PERCENT = " %"
 
 
 def read_workbook(source: Source, options: ReadOptions, role: str) -> Table:
@@ -27,14 +35,37 @@ def read_workbook(source: Source, options: ReadOptions, role: str) -> Table:
         ) from error
     name = choose_part([name for name, sheet in sheets.items() if sheet.height], options, role, source.name)
     source.check_shape(sheets[name].height, sheets[name].width)
-    rows = [[_cell_text(cell) for cell in row] for row in sheets[name].to_python()]
-    return table_from_rows(netlogo.as_table(rows, source.name), source.name, options)
+    cells, (top, left) = sheets[name].to_python(), sheets[name].start or (0, 0)
+    percent, dates = formatted_cells(source, name)
+    rows = [
+        [_cell_text(cell, (r, c) in percent, (r, c) in dates) for c, cell in enumerate(row, left)]
+        for r, row in enumerate(cells, top)
+    ]
+    if all(not any(row[1:]) for row in rows) and (lines := unsplit([row[0] for row in rows])):
+        return read_delimited(Source(source.name, "\n".join(lines).encode()), options)
+    table = table_from_rows(netlogo.as_table(rows, source.name), source.name, options)
+    return _stored_fractions(table) if percent else table
 
 
-def _cell_text(cell: Any) -> str:
+def _cell_text(cell: Any, percent: bool, dated: bool) -> str:
+    if isinstance(cell, time):
+        return str(cell) if cell != time() else "0"
+    if isinstance(cell, date) and cell.year < _FIRST_REAL_YEAR:  # a number that was given a date's format
+        days = (datetime.fromisoformat(cell.isoformat()) - _DAY_ZERO) / timedelta(days=1)
+        cell = round(days - (days < 61), 8)  # Excel counts a 29 February 1900
+    elif isinstance(cell, float) and dated and 0 < cell < 1e6:
+        cell = _DAY_ZERO + timedelta(seconds=round(cell * 86400))
     if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
+        return repr(cell).removesuffix(".0") + _SHOWN_AS_PERCENT * percent
     return str(cell).strip()
+
+
+def _stored_fractions(table: Table) -> Table:
+    """A cell that shows 12% holds 0.12. The columns that do so are remembered, as either may be meant."""
+    frame = table.frame.rename(columns=lambda name: name.replace(_SHOWN_AS_PERCENT, ""))
+    marked = [name for name in frame if frame[name].str.endswith(_SHOWN_AS_PERCENT).any()]
+    frame = frame.assign(**{name: frame[name].str.removesuffix(_SHOWN_AS_PERCENT) for name in marked})
+    return replace(table, frame=frame, known=Known(percent=frozenset(marked)))
 
 
 def _check_extent(source: Source) -> None:
@@ -47,5 +78,4 @@ def _check_extent(source: Source) -> None:
                 with archive.open(member) as stream:
                     extent = re.search(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', stream.read(4096))
                 if extent:
-                    columns = sum((letter - 64) * 26**place for place, letter in enumerate(extent[1][::-1]))
-                    source.check_shape(int(extent[2]), columns)
+                    source.check_shape(int(extent[2]), column_number(extent[1].decode()))

@@ -1,11 +1,14 @@
 """Picking the rows of one setting, so that runs made at different settings are never pooled unasked."""
 
 from collections.abc import Mapping, Sequence
+from shlex import quote
 
 import numpy as np
 
 from mcviz.errors import InputError
-from mcviz.readers.cells.labels import clean, find_column, loose_key, natural_key, setting_key
+from mcviz.readers.cells.labels import clean, loose_key, natural_key, setting_key
+from mcviz.readers.options import QuestionError
+from mcviz.readers.roles.conventions import single_runs
 from mcviz.readers.roles.layout import Layout
 from mcviz.readers.table import Table
 from mcviz.text import listing, shorten
@@ -39,15 +42,7 @@ def filter_rows(table: Table, where: Mapping[str, str]) -> Table:
 
 def samples_only(table: Table, layout: Layout) -> Table:
     """A hubverse file may mix quantiles and means in with its samples."""
-    if layout.origin != "hubverse":
-        return table
-    column = str(find_column(table.columns, ["outputtype"]))
-    if "sample" not in (kinds := [label.lower() for label in table.codes(column)[1]]):
-        raise InputError(
-            f"{table.name} has {listing(kinds)} forecasts but no samples, and only samples are runs of a "
-            "model."
-        )
-    return filter_rows(table, {column: "sample"})
+    return single_runs(table)
 
 
 def one_setting(table: Table, layout: Layout, where: Mapping[str, str]) -> Table:
@@ -58,13 +53,22 @@ def one_setting(table: Table, layout: Layout, where: Mapping[str, str]) -> Table
             f"{shorten(column)} = {listing(labels, 8, 'or')}" for column, labels in choices.items()
         )
         example = " ".join(
-            f"--where {shorten(column)}={shorten(labels[0])}" for column, labels in choices.items()
+            where_flag(column, table.labels(column)[0] if len(choices) > 1 else labels[0])
+            for column, labels in choices.items()
         )
-        raise InputError(
+        column, labels = next(iter(choices.items()))
+        raise QuestionError(
             f"{table.name} holds runs at different settings ({described}), which are not replicates. Choose "
-            f"one, as in {example}, or give {POOL} as the value if they do belong together."
+            f"one, as in {example}, or give {POOL} as the value if they do belong together.",
+            "where",
+            labels,
+            column,
         )
     return table
+
+
+def where_flag(column: str, value: str) -> str:
+    return f"--where {quote(f'{column}={value}')}"
 
 
 def _distinct(labels: Sequence[str]) -> list[str]:

@@ -8,9 +8,13 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.readers.building.missing_codes import clear_codes
 from mcviz.readers.building.reshape import reshape
 from mcviz.readers.cells.numbers import looks_numeric
-from mcviz.readers.roles.layout import Layout, guess_layout, holds_values
+from mcviz.readers.roles.evidence import holds_values
+from mcviz.readers.roles.guess import guess_layout
+from mcviz.readers.roles.layout import Layout
+from mcviz.readers.roles.long_tables import named_run
 from mcviz.readers.roles.selection import filter_rows, one_setting, samples_only, varying
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.text import count, listing
@@ -23,9 +27,13 @@ class RunTable:
 
     @staticmethod
     def guess(table: Table) -> "RunTable":
-        layout = guess_layout(table)
-        if layout.kind == "columns":  # with no observations, a first column of names is names of runs
+        # With no observations, a row is a run unless a column numbers the runs.
+        layout = guess_layout(
+            table, kind=None if named_run(table, {}) or table.known.batches or table.known.axes else "rows"
+        )
+        if layout.kind == "columns":
             layout = guess_layout(table, kind="rows")
+        layout = replace(layout, stems=(), outputs=())
         return RunTable(samples_only(table, layout), layout)
 
     def with_settings(self, settings: Sequence[str]) -> "RunTable":
@@ -59,8 +67,11 @@ class RunTable:
         )
         table = one_setting(self.table, layout, where)
         reshaped = reshape(table, layout)
-        notes = [*self.table.notes, *reshaped.notes]
-        values = reshaped.values
+        cleared = clear_codes([reshaped.values], [table.name], table.options.missing)
+        (values,), notes = (
+            cleared.values,
+            [*self.table.notes, *reshaped.notes, *cleared.notes, *cleared.doubts],
+        )
         if values.shape[1] > 1:
             notes.append(f"Each run's last step was used. Choose another with --where {layout.sites[0]}=N.")
         last = pd.DataFrame(values).ffill(axis=1).iloc[:, -1].to_numpy()

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from mcviz.errors import InputError
+from mcviz.readers.building.missing_codes import clear_codes
 from mcviz.readers.building.site_table import NO_GROUP, describe_from_rows
 from mcviz.readers.cells import names
 from mcviz.readers.cells.labels import find_column, name_key
-from mcviz.readers.roles.layout import holds_values
+from mcviz.readers.roles.evidence import holds_values
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.study import MAX_MAGNITUDE
 from mcviz.text import count, listing
@@ -58,12 +59,16 @@ def read_pairs(
     )
     not_time = {column for column in table.columns if name_key(column) not in names.TIME}
     frame = describe_from_rows(frame, table, np.arange(len(table)), not_time | {chosen[0], chosen[1]})
-    frame = frame.assign(observed=table.numbers(chosen[0]), predicted=table.numbers(chosen[1]))
+    columns = [chosen[0], chosen[1]]
+    cleared = clear_codes(
+        [table.numbers(column) for column in columns], [f"column {c}" for c in columns], table.options.missing
+    )
+    frame = frame.assign(observed=cleared.values[0], predicted=cleared.values[1])
     if by:
         strata = pd.Series(table.labels(table.column(by))).replace("", NO_GROUP)
         frame["group"] = strata.groupby(strata.str.casefold()).transform("min")
     complete = np.isfinite(frame[["observed", "predicted"]]).all(axis=1)
-    notes = list(table.notes)
+    notes = [*table.notes, *cleared.notes, *cleared.doubts]
     if not complete.all():
         rows = listing(table.frame.index[~complete.to_numpy()])
         notes.append(f"Left out {count(int((~complete).sum()), 'pair')} with a value missing (row {rows}).")

@@ -1,14 +1,18 @@
 """One sample of numbers: a column, a pasted list, or a table of values and counts."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from mcviz.arrays import Array, is_whole
 from mcviz.errors import InputError
+from mcviz.readers.building.missing_codes import clear_codes
 from mcviz.readers.cells import names
 from mcviz.readers.cells.labels import find_column, name_key
-from mcviz.readers.roles.layout import holds_values
+from mcviz.readers.formats.files import read_table
+from mcviz.readers.roles.evidence import holds_values
+from mcviz.readers.source import Source
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.text import count, listing
 
@@ -36,7 +40,29 @@ def guess_count_column(table: Table) -> str | None:
     return find_column(columns[1:], names.COUNT) if table.frame[columns[0]].is_unique else None
 
 
-def read_sample(table: Table, column: str | None = None, counts: str | None = None) -> Sample:
+def read_sample(table: Table | str | Path, column: str | None = None, counts: str | None = None) -> Sample:
+    """Read one sample of numbers.
+
+    Parameters
+    ----------
+    table : path or Table
+    column : str, optional
+        The values, where the file has several columns of numbers.
+    counts : str, optional
+        The column that says how often each value occurs.
+
+    Returns
+    -------
+    Sample
+        With ``values``, a ``name``, and ``notes`` on what was left out.
+
+    Examples
+    --------
+    >>> np.savetxt("heights.txt", [1.5, 1.75, 2])
+    >>> mcviz.read_sample("heights.txt").values.tolist()
+    [1.5, 1.75, 2.0]
+    """
+    table = table if isinstance(table, Table) else read_table(Source.from_path(table))
     if (
         counts is None
         and (guess := guess_count_column(table))
@@ -74,6 +100,8 @@ def _checked(table: Table, name: str, values: Array, *notes: str) -> Sample:
     _check_size(table, len(values))
     if np.isinf(values).any():
         raise InputError(f"{table.name} has an infinite value. Remove it.")
+    cleared = clear_codes([values], [table.name], table.options.missing)
+    values, notes = cleared.values[0], (*notes, *cleared.notes, *cleared.doubts)
     missing = int(np.isnan(values).sum())
     gaps = [f"Left out {count(missing, 'missing value')}."] if missing else []
     return Sample(name, values[~np.isnan(values)], (*table.notes, *notes, *gaps))

@@ -1,0 +1,78 @@
+"""A layout in words: the Reading that the command, the page and the report show."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from mcviz.readers.cells import names
+from mcviz.readers.cells.labels import name_key
+from mcviz.readers.roles.evidence import families
+from mcviz.readers.roles.layout import Layout
+from mcviz.readers.table import UNNAMED, Table
+from mcviz.reading import Reading
+from mcviz.text import count, listing, shorten
+
+_MOST_NAMED = 100
+
+
+def tell(
+    table: Table,
+    layout: Layout,
+    sites: pd.DataFrame,
+    runs: int,
+    doubts: Iterable[str],
+    *,
+    against: Sequence[str] = (),
+    chosen: Iterable[str] = (),
+) -> Reading:
+    """`table` is the runs' table as it was read, `against` the observed columns, `chosen` any settings."""
+    values = layout.stems or layout.values
+    if layout.kind == "long" or layout.stems:
+        subject = listing(values) if table.has_header else "the values"
+    else:
+        subject, values = "the values", tuple(_collapsed(values))
+    if "output" in sites and not layout.outputs:
+        subject += f" for {listing(sites['output'].unique())}"
+    plain = {*map(name_key, values), *names.OBSERVED, *names.VALUE, "x"}
+    if named := [column for column in against if name_key(column) not in plain and not column.isdigit()]:
+        subject += f" against {listing(named)}"
+
+    by_site = " × ".join(map(shorten, layout.sites)).replace(UNNAMED, "the first column")
+    by_site = by_site or ("a column each" if layout.kind == "rows" else "a row each")
+    if len(layout.outputs) > 1:
+        by_site += f", for {count(len(layout.outputs), 'output')}"
+    run = tuple(column for column in layout.run_columns if column != UNNAMED)
+    if layout.kind == "columns":
+        run = tuple(_collapsed(layout.values))
+        by_run = f"columns {shorten(layout.values[0])} to {shorten(layout.values[-1])}"
+    elif layout.stacked:
+        by_run = "stacked blocks of rows"
+    elif run == table.known.batches != ():
+        by_run = "a file each" if layout.run else "a row each, in several files"
+    else:
+        by_run = " × ".join(map(shorten, run)) if layout.run in run else "a row each"
+
+    used = {UNNAMED, layout.observed, *layout.values, *layout.sites, *run, *chosen, *sites, *against}
+    used |= {column for column in table.columns[:50] if _describes(column, sites)}
+    ignored = (*_collapsed([column for column in table.columns if column not in used]), *table.known.unread)
+    ignored = tuple(sorted(ignored, key=lambda name: name.endswith("__")))  # a sampler's own come last
+    sentence = (
+        f"Judging {subject} at {count(len(sites), 'site')} ({by_site}) over {count(runs, 'run')} ({by_run})."
+    )
+    if described := [column for column in layout.covariates if column in sites]:
+        sentence += f" Describing the sites: {listing(described)}."
+    if ignored:
+        sentence += f" Not used: {listing(ignored, 10)}."
+    return Reading(sentence, tuple(values), run, layout.sites, ignored, tuple(dict.fromkeys(doubts)))
+
+
+def _describes(column: str, sites: pd.DataFrame) -> bool:
+    roles = {"lon": names.LONGITUDE, "lat": names.LATITUDE, "x": names.X, "y": names.Y}
+    return any(role in sites and name_key(column) in keys for role, keys in roles.items())
+
+
+def _collapsed(columns: Sequence[str]) -> list[str]:
+    """With one entry, such as 'theta.1 to theta.8', for each family of numbered columns."""
+    spans = {c: f"{m[0]} to {m[-1]}" for m in families(columns).values() if len(m) > 2 for c in m}
+    short = list(dict.fromkeys(spans.get(column, column) for column in columns))
+    return short if len(short) <= _MOST_NAMED else [f"{short[0]} to {short[-1]}"]
