@@ -4,7 +4,8 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,14 +40,20 @@ _FINISHED = """document.querySelector('[data-test-script-state="notRunning"]')
     && !document.querySelector('[data-testid="stSkeleton"], [data-testid="stProgress"]')
     && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
         .every(c => c.querySelector('.main-svg'))"""
-_BARE_APP = "import streamlit\nstreamlit.plotly_chart({'data': [{'type': 'bar', 'y': [1]}]})"
+_FIXED_CHART = "import streamlit as st\nst.plotly_chart({'data': [{'type': 'bar', 'y': [1]}]})"
+_SLIDER_CHART = """import streamlit as st
+height = st.slider("Height", 1, 100)
+st.plotly_chart({"data": [{"type": "bar", "y": [height], "text": [f"is {height}"]}]})
+"""
 _LOCAL_ONLY = (
     "--server.headless=true",
     "--server.address=127.0.0.1",
     "--browser.gatherUsageStats=false",
     "--logger.level=error",
 )
-_MARKERS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.textContent)"
+_MARKERS = """[...document.querySelectorAll('.js-plotly-plot')]
+    .filter(plot => plot.querySelector('.barlayer .point')).map(plot => plot.textContent)"""
+_REDRAWN = _MARKERS + ".filter(text => !window.before.includes(text)).length >= {charts}"
 
 
 def rows() -> Iterator[Row]:
@@ -54,8 +61,9 @@ def rows() -> Iterator[Row]:
         yield from _launches(browser)
         with dashboard() as (address, _):
             tab = Tab(browser, address).open()
-            changes = [_change(tab, 0.5 + step / 50) for step in range(10)]
-            yield _row("A changed parameter to new histograms, 5,000 runs", changes[1:], 1)
+            changes, slides = _changes(browser, tab)
+            yield _row("A changed parameter to new histograms, 5,000 runs", changes, 1)
+            yield _ratio("That over a changed slider in a Streamlit app of one chart", changes, slides, 2)
             _tour(tab)
             tab = Tab(browser, address).open()
             first, again = _tour(tab), _tour(tab)
@@ -77,23 +85,38 @@ def _launches(browser: Any) -> Iterator[Row]:
             tab.context.close()
         return took
 
-    with tempfile.TemporaryDirectory() as folder:
-        (script := Path(folder, "bare.py")).write_text(_BARE_APP)
-        bare = [sys.executable, "-m", "streamlit", "run", script, "--server.port={port}", *_LOCAL_ONLY]
-        launch(None)  # compiles the kernels, if they are not cached
+    with _bare_app(_FIXED_CHART) as bare:
+        launch(None)  # fills Python's and numba's caches
         ours, theirs = zip(*((launch(None), launch(bare)) for _ in range(5)), strict=True)
-    yield _row("Launch to the first chart, empty browser cache", list(ours), 5)
+    yield _row("Launch to the first chart, empty browser cache", ours, 5)
+    yield _ratio("That over a Streamlit app of one fixed chart", ours, theirs, 1.3)
+
+
+@contextmanager
+def _bare_app(source: str) -> Iterator[list[Any]]:
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "bare.py")).write_text(source)
+        yield [sys.executable, "-m", "streamlit", "run", script, "--server.port={port}", *_LOCAL_ONLY]
+
+
+def _changes(browser: Any, tab: Tab) -> tuple[Sequence[float], Sequence[float]]:
+    """mcviz's and the bare app's, in turns."""
+    with _bare_app(_SLIDER_CHART) as command, dashboard(command=command) as (address, _):
+        bare = Tab(browser, address)
+        bare.page.goto(address)
+        bare.page.wait_for_function("document.querySelector('.barlayer .point')")
+        pairs = [(_change(tab, 0.5 + step / 50), _slide(bare)) for step in range(11)]
+        bare.context.close()
+    ours, theirs = zip(*pairs[2:], strict=True)
+    return ours, theirs
+
+
+def _ratio(what: str, ours: Sequence[float], theirs: Sequence[float], limit: float) -> Row:
     floor = statistics.median(theirs)
-    yield Row(
-        "That over a Streamlit app of one fixed chart",
-        statistics.median(ours) / floor,
-        "×",
-        None,
-        f"{floor:.2f} s",
-    )
+    return Row(what, statistics.median(ours) / floor, "×", ("≤", limit), f"{floor:.2f} s")
 
 
-def _row(what: str, times: list[float], limit: float) -> Row:
+def _row(what: str, times: Sequence[float], limit: float) -> Row:
     detail = f"median of {len(times)}; slowest {max(times):.2f} s"
     return Row(what, statistics.median(times), " s", ("<", limit), detail)
 
@@ -109,7 +132,6 @@ def _timed(tab: Tab, trigger: str, act: Callable[[], None], condition: str) -> f
     tab.page.evaluate(_WATCH, condition)
     act()
     elapsed: float = tab.page.evaluate("window.elapsed")
-    tab.settle()
     return elapsed
 
 
@@ -117,8 +139,15 @@ def _change(tab: Tab, alpha: float) -> float:
     box = tab.page.get_by_role("spinbutton", name="α").first
     box.fill(f"{alpha:.2f}")
     tab.page.evaluate(f"window.before = {_MARKERS}")
-    redrawn = f"{_MARKERS}.filter((text, index) => text && text != window.before[index]).length == 2"
-    return _timed(tab, "keydown", lambda: box.press("Enter"), f"{redrawn} && {_FINISHED}")
+    took = _timed(tab, "keydown", lambda: box.press("Enter"), _REDRAWN.format(charts=2))
+    tab.settle()
+    return took
+
+
+def _slide(bare: Tab) -> float:
+    slider = bare.page.get_by_role("slider")
+    bare.page.evaluate(f"window.before = {_MARKERS}")
+    return _timed(bare, "keydown", lambda: slider.press("ArrowRight"), _REDRAWN.format(charts=1))
 
 
 def _tour(tab: Tab) -> dict[str, float]:
@@ -127,4 +156,5 @@ def _tour(tab: Tab) -> dict[str, float]:
         title = TITLES[name]
         arrived = f"document.querySelector('.st-key-source-bar h4')?.textContent == {title!r}"
         times[name] = _timed(tab, "click", tab.menu_item(name).click, f"{arrived} && {_FINISHED}")
+        tab.settle()
     return times

@@ -1,26 +1,32 @@
-"""`mcviz`: start the dashboard."""
+"""`mcviz`: start the dashboard. A plain launch imports nothing heavy, so that the server listens early."""
 
 import argparse
 import os
 import socket
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from mcviz.cli.arguments import Parser
 from mcviz.errors import InputError
-from mcviz.models.backends import connect
-from mcviz.models.parameter import Parameter
-from mcviz.models.registry import find_model
-from mcviz.ui import launch as app
-from mcviz.ui.keeping import store
+from mcviz.ui import server
 
-_LEVEL = Parameter("level", None, 1e-9, 1 - 1e-9)
 _UNKEPT_SECONDS = 4 * 3600  # with nothing on disk, memory is all that a sleeping laptop comes back to
 
 
-def register(parser: Parser) -> None:
+def parse_alone(words: Sequence[str] | None) -> argparse.Namespace | None:
+    """The options, if these words only start the dashboard. Otherwise they need the full parser."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    register(parser)
+    parser.set_defaults(command=None)
+    try:
+        options, others = parser.parse_known_args(words)
+    except argparse.ArgumentError:
+        return None
+    return None if others else options
+
+
+def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", help="default: 8501, or the next free one")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--host", help="the address to listen on (default 127.0.0.1); there is no log-in")
@@ -41,21 +47,26 @@ def register(parser: Parser) -> None:
 
 
 def launch(options: argparse.Namespace) -> None:
-    if options.model:
-        os.environ[app.MODEL_VARIABLE] = find_model(options.model).name
-    if options.scheduler:
-        connect(options.scheduler)
-        os.environ[app.SCHEDULER_VARIABLE] = options.scheduler
     if options.open_level and not options.open_study:
         raise InputError("--level needs --study, or a command such as `mcviz check`.")
-    if options.open_level:
-        os.environ[app.LEVEL_VARIABLE] = str(_LEVEL.check(options.open_level))
+    if options.model:
+        from mcviz.models.registry import find_model
+
+        os.environ[server.MODEL_VARIABLE] = find_model(options.model).name
+    if options.scheduler:
+        from mcviz.models.backends import connect
+
+        connect(options.scheduler)
+        os.environ[server.SCHEDULER_VARIABLE] = options.scheduler
     if options.open_study:
-        os.environ[app.STUDY_VARIABLE] = options.open_study
-        app.check_opening_study()
+        from mcviz.ui.launch import check_opening_study
+
+        os.environ[server.STUDY_VARIABLE] = options.open_study
+        os.environ[server.LEVEL_VARIABLE] = options.open_level or ""
+        check_opening_study()
     if options.no_keep:
-        os.environ[store.FOLDER_VARIABLE] = store.OFF
-    app.serve(server_config(options, app.app_folder()))
+        os.environ[server.WORK_VARIABLE] = server.OFF
+    server.serve(server_config(options, server.app_folder()))
 
 
 def server_config(options: argparse.Namespace, folder: Path) -> dict[str, Any]:
@@ -74,7 +85,7 @@ def server_config(options: argparse.Namespace, folder: Path) -> dict[str, Any]:
     config["server.allowedHosts"] += names
     config["browser.serverAddress"] = names[0]  # otherwise Streamlit looks up the machine's public address
     if options.port is not None:
-        config["server.port"] = app.PORT.whole(options.port)
+        config["server.port"] = server.port_number(options.port)
     _check_free(config["server.address"], config.get("server.port", 0))
     return config
 

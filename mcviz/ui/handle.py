@@ -17,7 +17,7 @@ from mcviz.checks.monte_carlo import LEVEL
 from mcviz.errors import InputError
 from mcviz.report.study_file import save_study
 from mcviz.study import Study
-from mcviz.ui.launch import CHILD_VARIABLE, PORT
+from mcviz.ui.server import CHILD_VARIABLE, port_number
 
 _HOST = "127.0.0.1"
 _STARTING_SECONDS = 120
@@ -95,7 +95,7 @@ def open_dashboard(
     Dashboard
         A script that has nothing more to do calls its `wait`, since the dashboard ends when Python does.
     """
-    port = _free_port(0 if port is None else PORT.whole(port))
+    port = _free_port(0 if port is None else port_number(port))
     search = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
     # The server has read the study by the time it answers, so the folder can go then.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:

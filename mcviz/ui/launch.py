@@ -1,13 +1,8 @@
-"""Starting the server, and what the launcher tells the app."""
+"""What the launcher tells the app."""
 
-import gc
 import hashlib
 import os
-import signal
-import threading
 from functools import cache
-from pathlib import Path
-from typing import Any
 
 from mcviz.assessment import Assessment
 from mcviz.checks.monte_carlo import LEVEL
@@ -16,34 +11,10 @@ from mcviz.models.base import Model
 from mcviz.models.parameter import Parameter
 from mcviz.models.registry import built_in, find_model
 from mcviz.report import study_file
+from mcviz.ui.server import LEVEL_VARIABLE, MODEL_VARIABLE, SCHEDULER_VARIABLE, STUDY_VARIABLE
 from mcviz.version import __version__
 
-# Code is named only here, by whoever starts the server. Nothing from a browser ever names a file.
-MODEL_VARIABLE, SCHEDULER_VARIABLE = "MCVIZ_MODEL", "MCVIZ_SCHEDULER"
-STUDY_VARIABLE, LEVEL_VARIABLE = "MCVIZ_STUDY", "MCVIZ_LEVEL"
-CHILD_VARIABLE = "MCVIZ_CHILD"  # set by a program that holds the other end of standard input
-PORT = Parameter("port", None, 1, 65535, integer=True)
-
-
-def app_folder() -> Path:
-    """Where app.py and pages/ are: inside the package when installed, beside it in a clone."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "dashboard" if (package / "dashboard" / "app.py").exists() else package.parent
-
-
-def serve(config: dict[str, Any]) -> None:
-    gc.set_threshold(50_000)  # at the usual 700, collections keep interrupting the imports
-    if os.environ.get(CHILD_VARIABLE):
-        threading.Thread(target=_end_with_parent, daemon=True).start()
-    import streamlit as st
-
-    st.App(app_folder() / "app.py").run(config=config)
-
-
-def _end_with_parent() -> None:
-    """The pipe closes however the parent ends, as when a notebook's kernel is killed."""
-    os.read(0, 1)
-    os.kill(os.getpid(), signal.SIGTERM)
+_LEVEL = Parameter("level", LEVEL, 1e-9, 1 - 1e-9)
 
 
 def opening_model() -> Model:
@@ -63,7 +34,7 @@ def check_opening_study() -> None:
 
 
 def opening_level() -> float:
-    return float(os.environ.get(LEVEL_VARIABLE) or LEVEL)
+    return float(_LEVEL.check(os.environ.get(LEVEL_VARIABLE) or LEVEL))  # type: ignore[arg-type]
 
 
 def opening() -> str:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import streamlit as st
 
-from mcviz.ui.launch import app_folder
+from mcviz.ui.server import app_folder
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """What surrounds every page: the menu, the sidebar, the link, and the handling of errors."""
 
-import gc
 import logging
 from contextvars import ContextVar
 from functools import cache
@@ -10,7 +9,7 @@ from urllib.parse import quote
 import streamlit as st
 
 from mcviz.errors import InputError
-from mcviz.ui import controls, jobs, menu, navigation, presenting, show, sidebar, source_bar
+from mcviz.ui import controls, jobs, menu, navigation, presenting, show, sidebar, source_bar, warming
 from mcviz.ui.background import UNEXPECTED
 from mcviz.ui.keeping import tabs
 from mcviz.ui.workspace import Workspace, current
@@ -55,7 +54,7 @@ def run() -> None:
         show.error(UNEXPECTED)
     finally:
         _inside.reset(token)
-        _freeze_libraries()
+        warming.after_each_page()
 
 
 def _draw(workspace: Workspace, pages: dict[str, st.Page], name: str, chosen: st.Page) -> None:
@@ -101,9 +100,3 @@ def _style() -> str:
     logo = quote((_FOLDER / "logo.svg").read_text("utf-8"))
     sheet = (_FOLDER / "style.css").read_text("utf-8")
     return f"<style>{sheet.replace('logo.svg', f'data:image/svg+xml,{logo}')}</style>"
-
-
-@cache
-def _freeze_libraries() -> None:
-    """Streamlit collects garbage after every run, which is slow unless the libraries are exempt."""
-    gc.freeze()

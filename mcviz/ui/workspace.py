@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar, get_args
+from typing import Any, ClassVar, TypeVar, get_args
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -62,6 +62,8 @@ class _Change:
 class Workspace(Work):
     """The work, and what a tab needs only while it is open."""
 
+    ready_made: ClassVar[dict[Hashable, Simulation]] = {}  # begun at launch, for the first tab that wants it
+
     messages: list[str] = field(default_factory=list)  # shown once, at the top of the next page drawn
     keeper: Keeper | None = None  # None where nothing is kept
     session: str = ""  # Streamlit's name for the tab that has it
@@ -110,7 +112,7 @@ class Workspace(Work):
         chosen = model or settings.model
 
         def start() -> Simulation:
-            simulation = Simulation(setups.from_settings(settings, chosen))
+            simulation = self.ready_made.pop(key, None) or Simulation(setups.from_settings(settings, chosen))
             # Another layer on the same runs need not wait for a slow model again.
             if same := [
                 s for known, s in self._simulations.items() if known[0] == key[0] and not s.setup.layer.keep

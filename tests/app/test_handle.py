@@ -53,5 +53,7 @@ def test_a_study_given_at_launch_opens_with_its_notes_and_level_in_place_of_olde
     assert (result.study.runs, result.level, workspace.notes) == (55, 0.1, {"runs": "Given."})
 
 
-def test_a_file_that_is_no_study_is_refused_before_the_server_starts(cli, write):
+def test_a_file_that_is_no_study_is_refused_before_the_server_starts(cli, write, monkeypatch):
+    monkeypatch.setenv("MCVIZ_STUDY", "")  # so that what the command sets is undone
+    monkeypatch.setenv("MCVIZ_LEVEL", "")
     assert "not an mcviz study" in cli.refusal("--study", write("runs.csv", "a,b\n1,2\n"))

@@ -80,13 +80,13 @@ def test_a_full_store_says_so_and_still_keeps_the_notes(monkeypatch):
 
 
 def test_a_folder_that_cannot_be_written_is_reported(monkeypatch, write):
-    monkeypatch.setenv(store.FOLDER_VARIABLE, str(write("in the way", "")))
+    monkeypatch.setenv("MCVIZ_WORK", str(write("in the way", "")))
     assert "Not all of your work could be kept" in reviewed().settle().text
 
 
 def test_keeping_can_be_turned_off(monkeypatch):
     folder = store.root()
-    monkeypatch.setenv(store.FOLDER_VARIABLE, store.OFF)
+    monkeypatch.setenv("MCVIZ_WORK", "off")
     assert reviewed().workspace.keeper is None and not folder.exists()
 
 
@@ -155,7 +155,7 @@ def test_the_codec_builds_only_mcvizs_own_values(name):
 
 def test_two_tabs_keep_their_own_work_through_a_reload_and_a_restart(new_tab, own_cache, tmp_path):
     mcviz.save_study(mcviz.simulate("mvn", 77), tmp_path / "study.mcviz")
-    server = {"env": own_cache() | {store.FOLDER_VARIABLE: str(tmp_path / "work")}, "port": free_port()}
+    server = {"env": own_cache() | {"MCVIZ_WORK": str(tmp_path / "work")}, "port": free_port()}
 
     def note(page):
         return page.get_by_role("textbox", name=NOTE)

@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-FOLDER_VARIABLE, OFF = "MCVIZ_WORK", "off"
+from mcviz.ui.server import OFF, WORK_VARIABLE
+
 MANIFEST, FORMAT = "work.json", 1
 RESULT = "result-"  # begins the name of a finished fit
 MAX_DAYS = 30
@@ -49,7 +50,7 @@ class Record:
 
 def root() -> Path | None:
     """None when keeping is turned off."""
-    named = os.environ.get(FOLDER_VARIABLE)
+    named = os.environ.get(WORK_VARIABLE)
     if named == OFF:
         return None
     from platformdirs import user_data_path

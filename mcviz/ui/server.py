@@ -1,0 +1,73 @@
+"""Starting the server. It listens before numpy and pandas are loaded, so that the browser loads meanwhile."""
+
+import asyncio
+import gc
+import logging
+import os
+import signal
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from mcviz.errors import InputError
+
+# Code and files are named only here, by whoever starts the server. Nothing from a browser ever names one.
+MODEL_VARIABLE, SCHEDULER_VARIABLE = "MCVIZ_MODEL", "MCVIZ_SCHEDULER"
+STUDY_VARIABLE, LEVEL_VARIABLE = "MCVIZ_STUDY", "MCVIZ_LEVEL"
+WORK_VARIABLE, OFF = "MCVIZ_WORK", "off"  # the folder of kept work, or that there is none
+CHILD_VARIABLE = "MCVIZ_CHILD"  # set by a program that holds the other end of standard input
+
+
+def app_folder() -> Path:
+    """Where app.py and pages/ are: inside the package when installed, beside it in a clone."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "dashboard" if (package / "dashboard" / "app.py").exists() else package.parent
+
+
+def port_number(given: object) -> int:
+    text = str(given).strip()
+    if not (text.isdecimal() and len(text) < 6 and 1 <= int(text) <= 65535):
+        raise InputError(f"port must be a whole number from 1 to 65,535; got {text[:30]}.")
+    return int(text)
+
+
+def serve(config: dict[str, Any]) -> None:
+    gc.set_threshold(50_000)  # at the usual 700, collections keep interrupting the imports
+    if os.environ.get(CHILD_VARIABLE):
+        threading.Thread(target=_end_with_parent, daemon=True).start()
+    import streamlit as st
+    from starlette.middleware import Middleware
+
+    st.App(app_folder() / "app.py", middleware=[Middleware(_HeadStart)]).run(config=config)
+
+
+class _HeadStart:
+    """Gets the first page ready while the browser is still loading Streamlit's scripts."""
+
+    def __init__(self, app: Any) -> None:
+        self._app = app
+        self._ready: Future[None] | None = None
+
+    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
+        if self._ready is None and scope["type"] != "lifespan":
+            self._ready = ThreadPoolExecutor(1).submit(_warm_up)
+        if self._ready and scope["type"] == "websocket":
+            # Two threads that import the same packages can each be handed the other's half-made module.
+            await asyncio.shield(asyncio.wrap_future(self._ready))
+        await self._app(scope, receive, send)
+
+
+def _warm_up() -> None:
+    try:
+        from mcviz.ui import warming
+
+        warming.before_first_page()
+    except Exception:  # the page meets the same trouble, and explains it
+        logging.getLogger(__name__).debug("No head start", exc_info=True)
+
+
+def _end_with_parent() -> None:
+    """The pipe closes however the parent ends, as when a notebook's kernel is killed."""
+    os.read(0, 1)
+    os.kill(os.getpid(), signal.SIGTERM)
