@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 import streamlit as st
@@ -27,15 +28,16 @@ def begin(*, new_page: bool) -> None:
     st.session_state["drawn"] = _Drawn(set() if new_page else st.session_state["drawn"].now)
 
 
-def mirror(key: str, value: Any) -> str:
+def mirror(key: str, value: Any, *, always: bool = False) -> str:
     """Make the widget with this key show `value`, and return the key.
 
     The browser is told a value only when it is assigned, and a widget that was off screen has missed that.
-    Assigning it on every run would wipe what the user is typing.
+    Assigning it on every run would wipe what the user is typing. Give the widget `value` as its default
+    too: one whose script is still loading misses the assignment, if another run follows quickly.
     """
     drawn: _Drawn = st.session_state["drawn"]
     drawn.now.add(key)
-    if drawn.folded or key not in drawn.before or st.session_state.get(key, drawn) != value:
+    if always or drawn.folded or key not in drawn.before or st.session_state.get(key, drawn) != value:
         st.session_state[key] = value
     return key
 
@@ -74,20 +76,37 @@ def choice(
     default = default if default in labels else next(iter(labels))
     value = current().settings.view.get(key, default)
     value = value if value in labels else default
-    widget = mirror(f"{style}-{key}{copy}", value)
-    shared: dict[str, Any] = {
-        "key": widget,
-        "on_change": lambda: remember(key, st.session_state[widget], default),
-        "label_visibility": "collapsed" if hide_label else "visible",
-        **more,
-    }
+    widget, accept = f"{style}-{key}{copy}", partial(remember, key, default=default)
+    more["label_visibility"] = "collapsed" if hide_label else "visible"
     if style == "buttons":
         st.segmented_control(
-            plain(label), list(labels), format_func=lambda v: plain(labels[v]), required=True, **shared
+            plain(label),
+            list(labels),
+            default=value,
+            required=True,
+            format_func=lambda name: plain(labels[name]),
+            key=mirror(widget, value),
+            on_change=lambda: accept(st.session_state[widget]),
+            **more,
         )
     else:
-        st.selectbox(plain(label), list(labels), format_func=lambda v: shorten(labels[v], 90), **shared)
+        menu(label, labels, value, widget, accept, **more)
     return value
+
+
+def menu(
+    label: str, labels: Mapping[str, str], value: str, key: str, accept: Callable[[str], None], **more: Any
+) -> None:
+    """A menu whose value is kept by the caller."""
+    st.selectbox(
+        plain(label),
+        list(labels),
+        list(labels).index(value),
+        format_func=lambda name: shorten(labels[name], 90),
+        key=mirror(key, value),
+        on_change=lambda: accept(st.session_state[key]),
+        **more,
+    )
 
 
 def tabs(
@@ -132,10 +151,12 @@ def several(
 ) -> list[str]:
     saved = current().settings.view.get(key)
     value = [name for name in (default if saved is None else saved.split("\t")) if name in options]
-    widget = mirror(f"view-{key}", value or ([] if saved == "" else list(default)))
+    value = value or ([] if saved == "" else list(default))
+    widget = mirror(f"view-{key}", value)
     chosen: list[str] = st.multiselect(
         plain(label),
         list(options),
+        value,
         format_func=lambda v: shorten(options[v], 90),
         key=widget,
         on_change=lambda: remember(key, "\t".join(st.session_state[widget]), "\t".join(default)),
@@ -150,6 +171,7 @@ def switch(label: str, key: str, default: bool = False, **more: Any) -> bool:
     widget = mirror(f"view-{key}", value)
     st.toggle(
         plain(label),
+        value,
         key=widget,
         on_change=lambda: remember(key, int(st.session_state[widget]), int(default)),
         **more,
@@ -177,7 +199,11 @@ def text(label: str, key: str, default: str = "", *, area: bool = False, **more:
     draw: Any = st.text_area if area else st.text_input
     return str(
         draw(
-            plain(label), key=widget, on_change=lambda: typed.update({key: st.session_state[widget]}), **more
+            plain(label),
+            typed.get(key, default),
+            key=widget,
+            on_change=lambda: typed.update({key: st.session_state[widget]}),
+            **more,
         )
     )
 
@@ -194,8 +220,8 @@ def number_box(
             current().messages.append(f"{problem} The last good value is still in use.")
 
     whole = parameter.integer
-    empty: Any = None if parameter.default is None else "min"  # None gives the box a button that clears it
-    shown = value if whole or value is None else float(value)
+    optional = parameter.default is None  # only a box whose own default is None can be cleared
+    shown: Any = value if whole or value is None else float(value)
     scale = (
         abs(float(value or 0)) if parameter.log or parameter.high > 1e6 else parameter.high - parameter.low
     )
@@ -207,7 +233,11 @@ def number_box(
         **more,
     }
     st.number_input(
-        plain(parameter.title_with_unit), value=empty, key=mirror(key, shown), on_change=changed, **options
+        plain(parameter.title_with_unit),
+        value=None if optional else shown,
+        key=mirror(key, shown, always=optional and shown is not None),
+        on_change=changed,
+        **options,
     )
 
 
@@ -220,6 +250,7 @@ def value_slider(
     st.select_slider(
         plain(parameter.title_with_unit),
         stops,
+        value,
         format_func=lambda stop: f"{stop:g}",
         key=mirror(key, value),
         on_change=lambda: accept(parameter.check(st.session_state[key])),

@@ -29,17 +29,16 @@ def draw(workspace: Workspace) -> None:
         except InputError as problem:
             workspace.messages.append(f"{problem} Nothing was changed.")
 
-    def choose_kind() -> None:
-        kind = st.session_state["noise-kind"]
+    def choose_kind(kind: str) -> None:
         change(noise=_NONE if kind == _NONE else Noise(kind, _first_size(workspace, kind)))
 
     with st.expander("Noise, and which runs count", expanded=bool(layer), type="compact"):
-        st.selectbox(
+        controls.menu(
             "Noise in the data",
-            [_NONE, *KINDS],
-            format_func=lambda kind: KINDS[kind].label if kind in KINDS else "None",
-            key=mirror("noise-kind", layer.noise.kind if layer.noise else _NONE),
-            on_change=choose_kind,
+            {_NONE: "None"} | {name: kind.label for name, kind in KINDS.items()},
+            layer.noise.kind if layer.noise else _NONE,
+            "noise-kind",
+            choose_kind,
             help="Real data are measured with error. This adds the same kind of error to every run.",
         )
         if (noise := layer.noise) and noise.size:
@@ -55,6 +54,7 @@ def draw(workspace: Workspace) -> None:
             )
         rule.text_input(
             "Keep runs with",
+            str(layer.keep or ""),
             key=mirror("keep", str(layer.keep or "")),
             on_change=lambda: change(keep=st.session_state["keep"]),
             placeholder="total>=50",

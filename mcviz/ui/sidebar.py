@@ -8,9 +8,8 @@ import streamlit as st
 
 from mcviz.models.parameter import RUNS, SEED, Parameter
 from mcviz.study import Value
-from mcviz.text import count, shorten
+from mcviz.text import count
 from mcviz.ui import controls, layer_controls, show
-from mcviz.ui.controls import mirror
 from mcviz.ui.launch import offered_models
 from mcviz.ui.markup import plain
 from mcviz.ui.work import OwnStudy
@@ -42,15 +41,13 @@ def _model_menu(workspace: Workspace) -> None:
     if workspace.own:
         titles[_OWN] = f"Your study: {workspace.own.result.study.name}"
 
-    def chosen() -> None:
-        name = st.session_state["model"]
+    def choose(name: str) -> None:
         workspace.using_own = name == _OWN
         if name != _OWN:
             workspace.settings.model_name = name
 
-    key = mirror("model", _OWN if workspace.own_study else workspace.settings.model_name)
-    st.selectbox(
-        "Model", list(titles), format_func=lambda name: shorten(titles[name]), key=key, on_change=chosen
+    controls.menu(
+        "Model", titles, _OWN if workspace.own_study else workspace.settings.model_name, "model", choose
     )
 
 
@@ -70,12 +67,12 @@ def _model_controls(workspace: Workspace) -> None:
     if model.presets:
         presets, present = {preset.label: preset for preset in model.presets}, model.preset_at(values)
 
-        def apply() -> None:
-            if preset := presets.get(st.session_state["preset"]):
+        def apply(label: str) -> None:
+            if preset := presets.get(label):
                 settings.changed[model.name] = dict(preset.values)
 
-        key = mirror("preset", present.label if present else _CUSTOM)
-        st.selectbox("Preset", [*presets, *([] if present else [_CUSTOM])], key=key, on_change=apply)
+        labels = {label: label for label in [*presets, *([] if present else [_CUSTOM])]}
+        controls.menu("Preset", labels, present.label if present else _CUSTOM, "preset", apply)
 
     def control(parameter: Parameter) -> None:
         accept = partial(lambda name, value: settings.set_values({name: value}), parameter.name)
@@ -111,14 +108,7 @@ def parameter_control(parameter: Parameter, value: Value, key: str, accept: Call
     """A menu for choices; for a number, a slider for feel with a box for exact values."""
     about = plain(parameter.help) or None
     if parameter.choices:
-        st.selectbox(
-            plain(parameter.title),
-            list(parameter.choices),
-            format_func=parameter.choices.__getitem__,
-            key=mirror(key, value),
-            on_change=lambda: accept(st.session_state[key]),
-            help=about,
-        )
+        controls.menu(parameter.title, parameter.choices, str(value), key, accept, help=about)
     elif parameter.default is None:
         controls.number_box(parameter, value, key, accept, placeholder="Not set")
     else:

@@ -116,6 +116,7 @@ def _note(workspace: Workspace, step: str, label: str) -> None:
     key = mirror(f"note-{step}", workspace.notes.get(step, ""))
     st.text_area(
         label,
+        workspace.notes.get(step, ""),
         key=key,
         height=68,
         max_chars=_MAX_NOTE,
