@@ -1,0 +1,1 @@
+"""Two sets of runs: has anything changed, where, and by how much?"""

@@ -1,0 +1,354 @@
+"""Running the checks on two sets of runs, and combining them into one p-value and findings by cause."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from mcviz.arrays import Array, batches, ratio
+from mcviz.change.checks import Kind, Measured, measure, pool_of, related_pairs
+from mcviz.change.result import Change, Missable
+from mcviz.change.sets import Part, Sets
+from mcviz.change.shuffles import Shuffles, least_p
+from mcviz.change.sizes import Estimates, Sizes, sizes_of
+from mcviz.change.tolerance import Tolerance
+from mcviz.change.words import Describer
+from mcviz.checks.monte_carlo import LEVEL, Verdict, monte_carlo_test
+from mcviz.overall.declaration import Topic
+from mcviz.overall.result import Evidence, Finding
+from mcviz.overall.surprise import step_down, surprise, tolerance
+from mcviz.overall.units import Units
+from mcviz.progress import Progress
+from mcviz.text import capital, listing, number, shorten
+
+_KINDS: tuple[Kind, ...] = ("mean", "spread", "dependence", "shape")  # each can bring on those after it
+_TOPICS: dict[Kind, Topic] = {"dependence": "correlation", "shape": "residuals"}
+_EVIDENT = 0.01  # the p under which a kind of change is there in its own right, and no symptom of another
+
+
+@dataclass(eq=False)
+class _Judged:
+    part: Part
+    sizes: Sizes
+    checks: list[Measured] = field(default_factory=list)
+    scores: list[Array] = field(default_factory=list)
+    p: Array = field(default_factory=lambda: np.empty(0))  # of each check, adjusted for all the parts'
+    allowed: dict[Kind, Array] = field(default_factory=dict)
+
+    def estimates(self, kind: Kind) -> Estimates:
+        found: Estimates = getattr(self.sizes, kind)
+        return found
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return ("dependence",) if self.part.is_link else _KINDS
+
+    def evidence(self, kind: Kind) -> float:
+        """The p of the sizes alone, beyond any tolerance."""
+        return float(self.estimates(kind).surprise(self.allowed.get(kind, 0)).min())
+
+
+@dataclass(frozen=True, eq=False)
+class _Cause:
+    finding: Finding
+    kind: Kind
+    part: Part
+
+
+def permutations_for(level: float) -> int:
+    return max(1000, math.ceil(5 / level)) - 1
+
+
+def compare(
+    sets: Sets,
+    *,
+    level: float = LEVEL,
+    allowed: Tolerance | None = None,
+    permutations: int | None = None,
+    seed: int = 1,
+    progress: Progress | None = None,
+) -> Change:
+    number_of = permutations or permutations_for(level)
+    identical = _are_identical(sets)
+    parts = [part for part in sets.parts() if not (allowed and part.is_outcome)]
+    # Parts with as many runs share their shuffles, which keeps whatever ties them together.
+    shuffles: dict[tuple[int, int], Shuffles] = {}
+    judged = []
+    for part in (progress or Progress()).each(parts):
+        runs = len(part.before), len(part.after)
+        if runs not in shuffles:
+            shuffles[runs] = Shuffles(*runs, sets.paired, number_of, seed)
+        judged.append(_judge(part, shuffles[runs], allowed, skip=identical))
+    scores = [scores for entry in judged for scores in entry.scores] or [np.zeros(number_of + 1)]
+    # Groups with few runs have fewer assignments than the others, and go through theirs again.
+    adjusted, highest = step_down(np.array([np.resize(own, max(map(len, scores))) for own in scores]))
+    least = min(least_p(*runs, sets.paired) for runs in shuffles)
+    adjusted = np.maximum(adjusted, least)
+    for entry, own in zip(
+        judged, np.split(adjusted, np.cumsum([len(e.checks) for e in judged])), strict=False
+    ):
+        entry.p = own
+    test = monte_carlo_test("Overall", highest[0] - 1e-9, highest[1:], level=level)
+    test = replace(test, p=max(test.p, least))
+    causes = _gathered([c for entry in judged for c in _findings(entry, sets, level, test.p, len(judged))])
+    p = min(_p_beyond(entry, test.p, len(judged)) for entry in judged) if allowed else test.p
+    if max(least, 1 / (number_of + 1)) > level and not identical:
+        verdict = Verdict.TOO_FEW_RUNS
+    else:
+        verdict = Verdict.NOT_CONSISTENT if p <= level else Verdict.CONSISTENT
+    missable = None
+    if verdict is Verdict.CONSISTENT and not identical:
+        missable = _missable(
+            judged, float(np.quantile(highest, 1 - level, method="higher")), level, sets.paired
+        )
+    notes = (*sets.notes, *(() if identical else _remarks(sets, allowed)))
+    return Change(
+        p,
+        verdict,
+        tuple(cause.finding for cause in causes),
+        tuple(cause.kind for cause in causes),
+        _check_table(judged),
+        _site_table(judged, sets),
+        level,
+        allowed,
+        test,
+        sets,
+        identical,
+        missable,
+        notes,
+    )
+
+
+def _judge(part: Part, shuffles: Shuffles, allowed: Tolerance | None, *, skip: bool) -> _Judged:
+    pool, gaps = pool_of(part)
+    pairs = related_pairs(part, pool)
+    judged = _Judged(part, sizes_of(part, pool, pairs, shuffles.paired))
+    judged.allowed = allowed.allowances(judged.sizes) if allowed else {}
+    for check in () if skip else measure(part, pool, gaps, pairs, shuffles):
+        statistic = check.statistic.astype(np.float32)
+        if np.ptp(statistic) > tolerance(statistic):  # one that cannot fail must not count as passed
+            weight = check.weight / (4 if part.is_outcome else 1)
+            judged.checks.append(check)
+            judged.scores.append(surprise(statistic, "upper")[0] + np.log(weight))
+    return judged
+
+
+def _p_beyond(entry: _Judged, exact: float, parts: int) -> float:
+    """Bonferroni's rule over the parts and kinds. No tolerance covers gaps."""
+    beyond = [max(exact, entry.evidence(kind) * len(entry.kinds) * parts) for kind in entry.kinds]
+    gaps = [p for check, p in zip(entry.checks, entry.p, strict=True) if check.kind == "gaps"]
+    return float(min(1.0, *beyond, *gaps))
+
+
+def _findings(entry: _Judged, sets: Sets, level: float, exact: float, parts: int) -> Iterator[_Cause]:
+    """One for each kind of change that is neither a symptom of another nor in the same places as one."""
+    order = np.argsort([-scores[0] for scores in entry.scores], kind="stable")
+    failed = [(entry.checks[index], float(entry.p[index])) for index in order if entry.p[index] <= level]
+    p: dict[Kind, float] = {}
+    for check, own in failed:
+        p.setdefault(check.kind, own)
+    if entry.allowed:
+        beyond = {kind: max(exact, entry.evidence(kind) * len(entry.kinds) * parts) for kind in entry.kinds}
+        p = {kind: own for kind, own in (beyond | {"gaps": p.get("gaps", 1)}).items() if own <= level}
+        kinds = list(p)
+    else:
+        kinds = [kind for kind in entry.kinds if failed and entry.evidence(kind) <= _EVIDENT]
+        # Energy and the distribution's checks notice any change, so they vouch for every kind.
+        kinds = [kind for kind in kinds if kind in p or "shape" in p] or list(p)[:1]
+    if "gaps" in p:  # filling them disturbs everything else
+        kinds = ["gaps"]
+    describer = Describer(entry.part, entry.sizes, *sets.phrases, entry.allowed)
+    causes = _causes(entry, kinds)
+    for place, (leader, followers) in enumerate(causes.items()):
+        others = [kind for cause, rest in causes.items() if cause != leader for kind in (cause, *rest)]
+        members = [
+            (c, own)
+            for c, own in failed
+            if c.kind in (leader, *followers) or (not place and c.kind not in others)
+        ]
+        named = next((c for c, _ in members if c.kind == leader), None)
+        check = named or (members[0][0] if members else entry.checks[order[0]])
+        own_p = p[leader] if entry.allowed else min((own for _, own in members), default=min(p.values()))
+        also = tuple(c.name for c, _ in members if c is not check)
+        yield _Cause(_finding(describer, leader, followers, check, own_p, also, level), leader, entry.part)
+
+
+def _causes(entry: _Judged, kinds: list[Kind]) -> dict[Kind, list[Kind]]:
+    """Each leading kind of change, and those that come with it."""
+
+    def by_site(kind: Kind) -> Array:
+        found, strength = entry.estimates(kind), np.zeros(len(entry.part.table))
+        np.maximum.at(strength, found.sites, np.abs(found.t[:-1, np.newaxis]))
+        return np.maximum(strength, abs(found.t[-1]) * (found.surprise()[-1] <= _EVIDENT))
+
+    if len(kinds) < 2:
+        return {kind: [] for kind in kinds}
+    strength = {kind: by_site(kind) for kind in kinds}
+    causes: dict[Kind, list[Kind]] = {}
+    # A later kind leads only if it is much the clearer.
+    for kind in sorted(kinds, key=lambda kind: -strength[kind].max() / 2 ** min(_KINDS.index(kind), 2)):
+        worst = strength[kind].argmax()
+        leader = next((cause for cause in causes if strength[cause][worst] > 3), None)
+        if leader:
+            causes[leader].append(kind)
+        else:
+            causes[kind] = []
+    return causes
+
+
+def _finding(
+    describer: Describer,
+    kind: Kind,
+    followers: list[Kind],
+    check: Measured,
+    p: float,
+    also: tuple[str, ...],
+    level: float,
+) -> Finding:
+    part, account = describer.part, describer.account(kind)
+    lead = f"In {shorten(part.group, 40)}: " * bool(part.group) + f"{shorten(part.output, 40)}: " * bool(
+        part.output
+    )
+    sentence = f"{lead}{account.fault}: {account.size}; {account.cause}."
+    if followers:
+        sentence += f" {capital(' and '.join(map(describer.aside, followers)))} changed with it."
+    alone = monte_carlo_test(check.name, check.statistic[0], check.statistic[1:], level=level)
+    return Finding(
+        part.table["label"].iloc[0] if part.is_outcome else check.name,
+        p,
+        sentence,
+        () if part.is_outcome else tuple(part.table["label"].iloc[np.asarray(account.sites, int)]),
+        True,
+        lead + _question(check, part),
+        lead + account.fault,
+        _TOPICS.get(kind, "sites"),
+        Evidence("Difference between the sets", alone),
+        part.output,
+        part.group,
+        also,
+    )
+
+
+def _gathered(causes: list[_Cause]) -> list[_Cause]:
+    """Outcomes, and the ties between outputs, change when the sites do: they stand alone only otherwise."""
+    causes = sorted(causes, key=lambda cause: cause.finding.p)
+    direct = [cause for cause in causes if not (cause.part.is_outcome or cause.part.is_link)] or causes[:1]
+    if not direct:
+        return []
+    first, rest = direct[0].finding, [cause.finding.check for cause in causes if cause not in direct]
+    first = replace(first, p=causes[0].finding.p, also=tuple(dict.fromkeys([*first.also, *rest])))
+    return [replace(direct[0], finding=first), *direct[1:]]
+
+
+def _question(check: Measured, part: Part) -> str:
+    return check.question.replace("{sites}", part.terms.sites).replace("{site}", part.terms.site)
+
+
+def _check_table(judged: list[_Judged]) -> pd.DataFrame:
+    rows = [
+        (
+            f"{entry.part.table['label'].iloc[0]}: " * entry.part.is_outcome + check.name,
+            entry.part.output,
+            entry.part.group,
+            _question(check, entry.part),
+            float(p),
+            -scores[0],
+        )
+        for entry in judged
+        for check, p, scores in zip(entry.checks, entry.p, entry.scores, strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["check", "output", "group", "question", "p", "order"])
+    unused = [name for name in ("output", "group") if not table[name].any()]
+    return table.sort_values("order", ignore_index=True).drop(columns=["order", *unused])
+
+
+def _site_table(judged: list[_Judged], sets: Sets) -> pd.DataFrame:
+    from scipy.special import stdtrit
+
+    tables = []
+    for entry in judged:
+        if not (entry.part.is_link or entry.part.is_outcome):
+            mean, spread = entry.sizes.mean, entry.sizes.spread
+            margin = -stdtrit(mean.df, 0.025 / len(sets.study.sites)) * mean.error
+            columns = {
+                "mean_before": mean.before,
+                "mean_after": mean.after,
+                "change": mean.change,
+                "change_low": mean.change - margin,
+                "change_high": mean.change + margin,
+                "sd_before": spread.before,
+                "sd_after": spread.after,
+            }
+            table = pd.DataFrame(
+                {name: values[:-1] for name, values in columns.items()}, entry.part.table.index
+            )
+            tables.append(table)
+    table = pd.concat(tables).sort_index()
+    table.insert(0, "site", sets.study.sites["label"])
+    return table
+
+
+def _missable(judged: list[_Judged], bar: float, level: float, paired: bool) -> Missable | None:
+    from scipy.special import stdtrit
+
+    entry = judged[0]
+    mean, spread = entry.sizes.mean, entry.sizes.spread
+    varies = mean.error[:-1] > 0
+    if not varies.any():
+        return None
+    # What one check must reach: the exact test's bar, or with a tolerance the bar for being beyond it.
+    alone = level / (2 * len(_KINDS) * len(judged)) if entry.allowed else min(level, 2 * math.exp(-bar))
+
+    df = float(np.median(mean.df)) * (1 if paired else 2)
+
+    def needed(error: float, tries: int, allowed: float) -> float:
+        return allowed + float(stdtrit(df, 0.8) - stdtrit(df, max(alone / tries / 2, 1e-12))) * error
+
+    allowed = entry.allowed.get("mean", np.zeros(len(mean.error)))
+    units = Units.of(entry.part.terms, entry.part.output)
+    one_site = needed(np.median(mean.error[:-1][varies]), int(varies.sum()), np.median(allowed[:-1][varies]))
+    return Missable(
+        units.amount(needed(mean.error[-1], 1, allowed[-1]), 2),
+        units.amount(one_site, 2),
+        float(ratio(needed(spread.error[-1], 1, allowed[-1]), spread.before[-1])),
+        entry.part.output,
+    )
+
+
+def _are_identical(sets: Sets) -> bool:
+    """Run for run, but for the rounding that a different order of arithmetic brings."""
+    if sets.before.shape != sets.after.shape:
+        return False
+    precision = 3e-7 if np.float32 in (sets.before.dtype, sets.after.dtype) else 1e-13
+    blocks = [(sets.before[rows], sets.after[rows]) for rows in batches(*sets.before.shape)]
+    return all(
+        np.allclose(
+            old, new, precision, precision * np.nanmax(np.abs(old), axis=0, initial=0), equal_nan=True
+        )
+        for old, new in (*blocks, *sets.outcomes.values())
+    )
+
+
+def _remarks(sets: Sets, allowed: Tolerance | None) -> Iterator[str]:
+    if not sets.paired and (tie := _run_for_run(sets)):
+        yield (
+            f"The sets seem to share seeds: run for run, their correlation is {number(tie, 2)}. Compared as "
+            "if independent, they hide small changes. Pair them (paired=True, or --paired) to find those."
+        )
+    if not sets.study.joint_within_groups and (np.isnan(sets.before).any() or np.isnan(sets.after).any()):
+        yield "Some runs have gaps. Their number is compared too, and averages are of the values present."
+    if allowed and sets.outcomes:
+        yield f"The tolerance is for the sites, so these were not compared: {listing(sets.outcomes)}."
+    if allowed and not allowed.unit and sets.study.outputs:
+        yield "The tolerance is taken in each output's own units. One such as 0.1sd or 2% suits them all."
+
+
+def _run_for_run(sets: Sets) -> float:
+    """The correlation between the two sets' first runs, if it is beyond chance; otherwise 0."""
+    runs = min(len(sets.before), len(sets.after), 500)
+    sites = slice(None, None, max(1, sets.before.shape[1] // 200))
+    old, new = (pd.DataFrame(values[:runs, sites]).rank() for values in (sets.before, sets.after))
+    products = ((old - old.mean()) / old.std() * (new - new.mean()) / new.std()).mean(axis=1).dropna()
+    return float(products.mean()) if runs >= 10 and products.mean() > 5 * products.sem() else 0.0
