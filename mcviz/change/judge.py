@@ -92,6 +92,8 @@ def compare(
         entry.p = own
     test = monte_carlo_test("Overall", highest[0] - 1e-9, highest[1:], level=level)
     test = replace(test, p=max(test.p, least))
+    if test.runs < number_of:  # every assignment was tried
+        test = replace(test, interval=(test.p, test.p))
     causes = _gathered([c for entry in judged for c in _findings(entry, sets, level, test.p, len(judged))])
     p = min(_p_beyond(entry, test.p, len(judged)) for entry in judged) if allowed else test.p
     if max(least, 1 / (number_of + 1)) > level and not identical:
