@@ -1,7 +1,7 @@
 """What `simulate` returns or OBSERVED holds, whatever its type, as named series of labelled numbers."""
 
 import datetime
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal
@@ -97,6 +97,13 @@ def in_order(output: Output) -> Output:
     return output.take(natural_order(output.labels)) if output.form == "table" and ordered else output
 
 
+def flattened(outputs: Sequence[Output]) -> Array | None:
+    """A table's numbers row by row, as in the plain array that it could stand for."""
+    if any(output.form == "series" for output in outputs) or len({len(o.values) for o in outputs}) > 1:
+        return None
+    return np.column_stack([output.values for output in outputs]).ravel()
+
+
 def is_time(axis: str) -> bool:
     return axis == "t" or name_key(axis) in _TIMES
 
@@ -111,8 +118,8 @@ def counts_from(first: int, labels: Labels) -> bool:
 
 
 def _outputs(given: Any, keys: Collection[str]) -> list[Output]:
-    if isinstance(given, pd.DataFrame):
-        return _from_table(given, keys)
+    if isinstance(given, pd.DataFrame) or _holds_records(given):
+        return _from_table(pd.DataFrame(given), keys)
     if isinstance(given, pd.Series) and not (given.dtype == object and any(map(np.ndim, given))):
         return [_labelled(given.name, given, "series", _index_columns(given.index))]
     if isinstance(given, Mapping | pd.Series):
@@ -122,6 +129,12 @@ def _outputs(given: Any, keys: Collection[str]) -> list[Output]:
     if hasattr(given, "coords"):
         return [_from_xarray(given)]
     return [] if given is None or isinstance(given, str) else [Output("", _floats(given))]
+
+
+def _holds_records(given: Any) -> bool:
+    if isinstance(given, np.ndarray):
+        return bool(given.dtype.names)
+    return isinstance(given, list) and bool(given) and isinstance(given[0], Mapping)
 
 
 def _from_mapping(given: dict[Any, Any], keys: Collection[str]) -> list[Output]:
@@ -147,6 +160,10 @@ def _is_single(entry: Any) -> bool:
 def _from_table(table: pd.DataFrame, keys: Collection[str]) -> list[Output]:
     if not table.columns.is_unique:
         raise ValueError("two columns have one name")
+    if table.shape[1] > 1 and all(
+        axis.equals(pd.RangeIndex(len(axis))) and not axis.name for axis in table.axes
+    ):
+        return [Output("", _floats(table).ravel())]  # a matrix with no names
     index = _index_columns(table.index)
     row_numbers = table.index.name is None and pd.api.types.is_integer_dtype(table.index)
     if row_numbers and not table.index.is_unique:  # as pandas.concat leaves them
@@ -164,7 +181,8 @@ def _from_columns(
 ) -> list[Output]:
     columns = {_label(name): column for name, column in given.items()}
     describing = {name: labels_of(columns.pop(name)) for name in _describing(columns, keys)}
-    if row_numbers and not describing and len(columns) > 1 and all(len(c) == 1 for c in columns.values()):
+    one_row = len(columns) > 1 and all(len(column) == 1 for column in columns.values())
+    if one_row and not describing and (row_numbers or not index):
         return [_labelled("", [column[0] for column in columns.values()], "table", _key_columns(list(given)))]
     axes = _identifying([*describing.items()] if row_numbers else [*index, *describing.items()], keys)
     if row_numbers and (not axes or _repeated(_joined(tuple(labels for _, labels in axes)))):

@@ -48,11 +48,9 @@ def _numbers(line: str) -> list[float]:
 
 def _from_json(text: str) -> Any:
     try:
-        found = json.loads(text)
+        return json.loads(text)
     except (ValueError, RecursionError):
         return None
-    records = isinstance(found, list) and found and all(isinstance(row, dict) for row in found)
-    return pd.DataFrame(found) if records else found
 
 
 def _from_readers(source: Source, first_line: str) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,12 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
-from mcviz.models.outputs import Labels, Output, counts_from, is_time, labels_of
+from mcviz.models.outputs import Labels, Output, flattened, is_time, labels_of
 from mcviz.readers.cells.labels import SEPARATOR, match
 from mcviz.text import listing, shorten
 
 _COORDINATES = ("x", "y", "lon", "lat", "time")
-_DATE = re.compile(r"\d{4}-\d{2}-\d{2}.*")
+DATE = re.compile(r"\d{4}-\d{2}-\d{2}.*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,21 +25,27 @@ class Target:
 
     observed: Output
     sites: pd.DataFrame
-    labels: Labels
     labelled: bool  # otherwise its labels only count the values
+    remark: str = ""
+
+    @cached_property
+    def labels(self) -> Labels:
+        return tuple(self.sites["label"])
 
 
 def targets_for(observed: Sequence[Output], declared: Any) -> list[Target]:
-    described = None if declared is None else _declared_sites(declared)
-    targets = []
-    for output in observed:
-        own = _own_sites(output)
-        labelled = bool(output.axes) and not output.numbered
-        if described is not None and (len(own) > 1 or len(observed) == 1):
-            own, values = _with_declared(output, own, described)
-            output, labelled = replace(output, values=values), labelled or "label" in described
-        targets.append(Target(output, own, tuple(own["label"]), labelled))
-    return targets
+    if declared is None:
+        return [_undescribed(output) for output in observed]
+    described = _declared_sites(declared)
+    cells, shared = flattened(observed), set(observed[0].labels) & set(described.get("label", ()))
+    if len(observed) > 1 and cells is not None and len(cells) == len(described) and not shared:
+        observed = [Output("", cells)]  # SITES has a row for each cell of the table
+    return [
+        _described(output, described)
+        if len(output.values) > 1 or len(observed) == 1
+        else _undescribed(output)
+        for output in observed
+    ]
 
 
 def site_table(targets: Sequence[Target]) -> pd.DataFrame:
@@ -86,7 +92,7 @@ def _own_sites(output: Output) -> pd.DataFrame:
     axes, others = list(zip(output.axes, output.parts, strict=True)), []
     for name, labels in [*axes, *output.coordinates.items()]:
         numbers = as_numbers(labels)
-        if all(map(_DATE.fullmatch, labels)) and "date" not in sites:
+        if all(map(DATE.fullmatch, labels)) and "date" not in sites:
             sites["date"] = labels
         elif is_time(name) and numbers is not None and "time" not in sites:
             sites["time"] = numbers
@@ -124,37 +130,52 @@ def _declared_sites(declared: Any) -> pd.DataFrame:
     return sites
 
 
-def _with_declared(output: Output, own: pd.DataFrame, declared: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
-    """The sites as SITES describes them, and the observed values in their order."""
-    labels, has_labels = tuple(own["label"]), "label" in declared
-    names = tuple(declared["label"]) if has_labels else labels_of(declared.index)
+def _undescribed(output: Output) -> Target:
+    return Target(output, _own_sites(output), bool(output.axes) and not output.numbered)
 
-    def merged(own_rows: Array, declared_rows: Array) -> pd.DataFrame:
-        first = declared.iloc[declared_rows].reset_index(drop=True)
-        second = own.reindex(own_rows).reset_index(drop=True)
-        joined = first.join(second.drop(columns=[column for column in second if column in first]))
-        return joined[["label", *joined.columns.drop("label")]]
 
+def _described(output: Output, declared: pd.DataFrame) -> Target:
+    """Joined to SITES by its labels, its index or a column that the output shares, or else in order."""
+    own, has_labels = _undescribed(output), "label" in declared
+    names = labels_of(declared["label"] if has_labels else declared.index)
     everything = np.arange(len(declared))
+
+    def joined(own_rows: Array, declared_rows: Array, *, own_labels: bool = False) -> Target:
+        first = declared.iloc[declared_rows].reset_index(drop=True)
+        second = own.sites.reindex(own_rows).reset_index(drop=True)
+        labels = (second if own_labels or not has_labels else first)["label"]
+        sites = pd.concat([labels, first, second], axis=1)
+        values = np.where(own_rows >= 0, output.values[own_rows], np.nan)
+        return Target(
+            replace(output, values=values),
+            sites.loc[:, ~sites.columns.duplicated()],
+            own.labelled or has_labels,
+        )
+
     if has_labels and output.axes:
-        twin = twin_column(output, declared)
-        for offered in (names, *([twin] if twin else [])):
-            if ((rows := rows_of(offered, labels)) >= 0).sum() == len(labels):
-                return merged(rows, everything), np.where(rows >= 0, output.values[rows], np.nan)
+        index = labels_of(declared.index) if output.numbered and len(declared) == len(own.labels) else None
+        for offered in (names, twin_column(output, declared), index if output.form == "series" else None):
+            if offered and ((rows := rows_of(offered, own.labels)) >= 0).sum() == len(own.labels):
+                return joined(rows, everything)
     # One row may describe many sites: a place at every time.
-    offers = [(names, part) for part in output.parts if has_labels or not counts_from(0, names)]
+    named = has_labels or not isinstance(declared.index, pd.RangeIndex)
     for axis, part in zip(output.axes, output.parts, strict=True):
-        if twin := twin_column(replace(output, axes=(axis,)), declared):
-            offers.append((twin, part))
-    for offered, part in offers:
         codes, distinct = pd.factorize(np.array(part, object))
-        if ((rows := rows_of(tuple(distinct), offered)) >= 0).all():
-            return merged(np.arange(len(own)), rows[codes]).assign(label=labels), output.values
-    if has_labels and output.axes and not output.numbered:
-        unknown = [label for label, row in zip(labels, rows_of(labels, names), strict=True) if row < 0]
-        raise InputError(f"SITES has no row for {listing(unknown)}.")
-    if len(declared) != len(own):
+        for offered in (names if named else None, twin_column(replace(output, axes=(axis,)), declared)):
+            if offered and ((rows := rows_of(tuple(distinct), offered)) >= 0).all():
+                return joined(np.arange(len(codes)), rows[codes], own_labels=True)
+    rows = rows_of(own.labels, names)
+    if has_labels and own.labelled and (output.form == "series" or (rows >= 0).any()):
+        raise InputError(f"SITES has no row for {listing(np.array(own.labels)[rows < 0])}.")
+    if len(declared) != len(own.labels):
         of = f" of {shorten(output.name)}" if output.name else ""
-        raise InputError(f"SITES has {len(declared):,} rows, but there are {len(own):,} observed values{of}.")
-    order = in_numeric_order(labels) if output.numbered and has_labels else everything
-    return merged(order, everything), output.values[order]
+        raise InputError(
+            f"SITES has {len(declared):,} rows, but there are {len(rows):,} observed values{of}."
+        )
+    if has_labels and output.axes and own.labels != labels_of(everything):
+        remark = (
+            "OBSERVED and SITES share no labels, so they were paired in order: "
+            f"{listing(own.labels, 3)} with {listing(names, 3)}."
+        )
+        return replace(joined(everything, everything), remark=remark)
+    return joined(everything, everything)

@@ -103,7 +103,7 @@ class UserModel(Model):
             if real
             else f"Simulated observation, not real data: a run of {self.title}",
             terms=declared_terms(self._declared("VALUE_LABEL"), observed),
-            notes=tuple(self._case_hints()),
+            notes=(*self._case_hints(), *{target.remark for target in targets if target.remark}),
             conditions={"labels": list(sites["label"]), "targets": targets},
         )
 

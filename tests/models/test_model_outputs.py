@@ -64,14 +64,35 @@ def pairs(found):
             "xr().DataArray(np.reshape(SEEN, (2, 2)), {'x': [0, 1], 'y': [0, 1]})",
         ),
         ("mixed.set_index('day').to_xarray()", "{'ill': " + BY_DAY + "}"),
+        ("mixed.to_dict('records')", "{'day': DAYS, 'ill': SEEN}"),
+        ("mixed.to_records(index=False)", "{'day': DAYS, 'ill': SEEN}"),
+        ("dict(zip('dcba', ill[::-1, None]))", "dict(zip('abcd', SEEN))"),
         # With no labels to share, position is all there is.
         ("table.set_index('day')[['ill']].rename(index=lambda day: 7 * day)", "SEEN"),
         ("pd.DataFrame(ill.reshape(2, 2), columns=['a', 'b'])", "np.reshape(SEEN, (2, 2))"),
+        (
+            "pd.DataFrame(ill.reshape(2, 2), columns=['a', 'b'])",
+            "pd.DataFrame({'c': SEEN[::2], 'd': SEEN[1::2]})",
+        ),
+        ("pd.DataFrame(ill.reshape(2, 2))", "SEEN"),
         ("ill.reshape(2, 2)", "pd.DataFrame(np.reshape(SEEN, (2, 2)), columns=['a', 'b'])"),
     ],
 )
 def test_every_form_gives_the_plain_result(study, returns, observed):
     assert pairs(study(returns, observed)) == pairs(study("ill", "SEEN"))
+
+
+@pytest.mark.parametrize(
+    ("observed", "remarks"),
+    [
+        ("pd.Series(SEEN)[::-1]", 0),
+        ("pd.DataFrame(np.reshape(SEEN, (2, 2)), columns=['p', 'q'])", 0),
+        ("pd.DataFrame({'ill': SEEN}, DATES)", 1),
+    ],
+)
+def test_observations_take_the_labels_of_sites_that_they_share_none_with(study, observed, remarks):
+    found = study("dict(zip('dcba', ill[::-1]))", observed, "SITES = list('abcd')")
+    assert (pairs(found), len(found.observation.notes)) == (pairs(study("ill", "SEEN")), remarks)
 
 
 def test_masked_cells_are_gaps(study):
@@ -162,6 +183,9 @@ def test_none_discards_a_run_and_a_simulated_observation(study):
     [
         ("ill", "cases\n11\n19\n33\n40\n"),
         ("mixed[['day', 'ill']]", "day,ill\n4,40\n3,33\n2,19\n1,11\n"),
+        ("mixed", "day,ill\n4,40\n3,33\n2,19\n1,11\n"),
+        ("ill", "day,ill\n3,40\n2,33\n1,19\n0,11\n"),
+        ("{'well': well, 'ill': ill}", "day,ill\n0,11\n1,19\n2,33\n3,40\n"),
     ],
 )
 def test_a_file_of_observations_serves_a_model_that_has_none(study, write, returns, file):
