@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from mcviz.errors import StoppedError
@@ -25,7 +26,8 @@ class Progress:
         self.fraction = 0.0
         self.text = ""
         self.so_far: Any = None  # what is worth showing if the work is stopped now
-        self._span = (0.0, 1.0)
+        self.runs = 0  # of a model, made so far
+        self._span = self._whole = (0.0, 1.0)
         self._stop = threading.Event()
 
     def stop(self) -> None:
@@ -37,7 +39,8 @@ class Progress:
 
     def stage(self, text: str, start: float, end: float) -> None:
         """Give the reports that follow the part of the bar from `start` to `end`."""
-        self.text, self._span = text, (start, end)
+        low, high = self._whole
+        self.text, self._span = text, (low + start * (high - low), low + end * (high - low))
         self.report(0)
 
     def report(self, share: float | None = None) -> None:
@@ -48,8 +51,31 @@ class Progress:
         if self.stopped:
             raise StoppedError
 
+    @contextmanager
+    def step(self, start: float, end: float) -> Iterator[None]:
+        """Give the reports inside it only this part of the stage."""
+        span = low, high = self._span
+        self._span = (low + min(start, 1) * (high - low), low + min(end, 1) * (high - low))
+        try:
+            yield
+        finally:
+            self._span = span
+
+    @contextmanager
+    def part(self, start: float, end: float) -> Iterator[None]:
+        """Give the stages inside it only this part of the bar."""
+        whole = low, high = self._whole
+        self._whole = (low + start * (high - low), low + end * (high - low))
+        try:
+            yield
+        finally:
+            self._whole = whole
+
     def announce(self, message: str) -> None:
         """Something to know before waiting, such as what the work will cost. Only a terminal shows it."""
+
+    def forecast(self, work: str, seconds_so_far: float, advice: str) -> None:
+        """Announce once what the work will cost at its present pace, if that is long."""
 
     def each(self, items: Sequence[Item]) -> Iterator[Item]:
         """Yield the items, reporting as it goes."""

@@ -1,75 +1,147 @@
 """`mcviz fit` and `mcviz compare`."""
 
 import argparse
-from typing import Any
-
-import pandas as pd
+import math
+from typing import TYPE_CHECKING, Any
 
 from mcviz.cli import arguments, reading, sources
-from mcviz.cli.output import Output
+from mcviz.cli.output import Output, overall_fields
 from mcviz.errors import InputError
-from mcviz.experiments.nested import compare_nested, nested_pair
-from mcviz.experiments.refit import fit_and_test
-from mcviz.experiments.scoring import score_studies
+from mcviz.layer import Layer
+from mcviz.layer.notes import noise_share
 from mcviz.models.parameter import RUNS
 from mcviz.models.setup import Setup
-from mcviz.text import number
+from mcviz.progress import LONG_SECONDS, duration
+from mcviz.study import Study
+
+if TYPE_CHECKING:
+    from mcviz.experiments.fitting import FittedModel
+
+
+class _VerdictLast(Output):
+    """The notes come before the last block, so that the verdict is what stays on screen."""
+
+    def as_text(self) -> str:
+        parts = Output(self.summary[:-1], notes=self.notes), Output(self.summary[-1:])
+        return "\n\n".join(part.as_text() for part in parts)
 
 
 def register(commands: Any) -> None:
-    fit = arguments.analysis(commands, "fit", "fit a model, and test it allowing for the fit", run_fit)
-    fit.add_argument("--model", metavar="NAME|FILE.py", required=True)
+    fit = arguments.analysis(commands, "fit", "fit a model, and judge it at the fitted values", run_fit)
+    fit.add_argument("--model", metavar="NAME|FILE.py", default=argparse.SUPPRESS)
     arguments.add_pairs(fit, "--set", "a starting value, or a held one")
     fit.add_argument(
-        "--free", action="append", metavar="NAME", help="fit only this parameter; may be repeated"
+        "--free", action="append", metavar="NAME", help="fit only this parameter, or noise; may be repeated"
     )
+    fit.add_argument(
+        "--method",
+        choices=["means", "likelihood"],
+        help="minimum X², or synthetic likelihood (the default with --noise)",
+    )
+    fit.add_argument("--budget", metavar="RUNS", help="for a slow model: fit within this many runs")
+    fit.add_argument(
+        "--study", metavar="FILE", help="a saved study; as with --simulated, only noise is fitted"
+    )
+    reading.add_study_files(fit)
     compare = arguments.analysis(
         commands, "compare", "compare two models on the same observations", run_compare
     )
     compare.add_argument("models", nargs=2, metavar="NAME", help="a model's name or file")
+    compare.add_argument("--observed", metavar="FILE", help="in place of the models' own observation")
+    reading.add_reading(compare)
     for parser in (fit, compare):
         parser.add_argument("--runs", help="behind each trial of a fit")
         parser.add_argument("--replicates", default=1000, help="simulated data sets to refit (default 1,000)")
         arguments.add_running(parser)
         arguments.add_layer(parser, fits=True)
-        parser.add_argument("--observed", metavar="FILE")
-        reading.add_reading(parser)
 
 
 def run_fit(options: argparse.Namespace) -> Output:
-    from mcviz.sentences.fitting import refit
+    from mcviz.experiments.fitting import fit_model
+    from mcviz.sentences import fitting
 
+    sources.check_source(options)
+    asked: dict[str, Any] = {"method": options.method, "budget": options.budget, "progress": options.progress}
+    if not options.model:
+        asked |= {"noise": options.noise, "round": options.round, "keep": options.keep}
+        return _fit_output(fit_model(sources.stored_study(options), options.free, **asked))
     setup = sources.setup_from(options, options.model)
-    report = fit_and_test(setup, options.free, replicates=options.replicates, runs=_runs(options))
-    rows = [(p.parameter.name, p.value, *p.interval) for p in report.parameters]
+    try:
+        if options.budget is None:
+            _announce_cost(setup, options)
+        return _fit_output(
+            fit_model(setup, options.free, replicates=options.replicates, runs=_runs(options), **asked)
+        )
+    except KeyboardInterrupt:
+        if (interim := options.progress.so_far) is None:
+            raise
+        options.progress.stop()
+        fields = {"model": setup.model.name, "parameters": interim.parameters, "stopped": True}
+        return Output([fitting.stopped_early(interim)], {**fields, "converged": interim.converged})
+
+
+def _announce_cost(setup: Setup, options: argparse.Namespace) -> None:
+    from mcviz.experiments import cost
+    from mcviz.sentences.fitting import what_it_costs
+
+    each = cost.seconds_a_run(setup, options.progress)
+    full = cost.full_fit(setup, options.free, options.method, options.replicates, _runs(options), each)
+    if full.seconds > LONG_SECONDS:
+        cheaper = cost.on_default_budget(setup, full)
+        offer = f" --budget {cheaper.runs} would take about {duration(cheaper.seconds)}." if cheaper else ""
+        options.progress.announce(f"{what_it_costs(full)}{offer} Ctrl-C keeps the best so far.")
+
+
+def _fit_output(found: "FittedModel") -> Output:
+    from mcviz.sentences import fitting
+
+    study, report, result = found.study, found.report, found.result
+    criterion_name, criterion = found.criterion or (None, math.nan)
     fields = {
-        "model": setup.model.name,
-        "observed_source": setup.observation.source,
-        "parameters": report.fit.parameters,
-        "intervals": {p.parameter.name: p.interval for p in report.parameters},
-        "criterion": report.fit.value,
-        "criterion_name": report.fit.criterion_name,
-        "y2": report.refit.observed,
-        "p_fixed": report.fixed.p,
-        "p_refit": report.refit.p,
-        "replicates": report.refit.runs,
+        "model": study.origin.model if study.origin else None,
+        "observed_source": study.observation.source,
+        "method": found.method,
+        "parameters": found.parameters,
+        "intervals": found.intervals,
+        "criterion": criterion,
+        "criterion_name": criterion_name,
+        "y2": report.refit.observed if report else result.y2.observed,
+        "p_fixed": report.fixed.p if report else result.y2.p,
+        "p_refit": report.refit.p if report else None,
+        "replicates": report.refit.runs if report else 0,
+        "runs_used": found.runs_used,
+        "noise_share": noise_share(study),
+        "share_kept": study.share_kept,
+        "overall": overall_fields(result.overall) | {"allows_for_fit": False},
     }
-    summary: list[Any] = [
-        refit(report),
-        pd.DataFrame(rows, columns=["Parameter", "Fit", "95% from", "to"]),
-        f"{report.fit.criterion_name} is {number(report.fit.value, 4)}.",
+    notes = [
+        f"{study.observation.description}.",
+        *result.doubts,
+        *result.warnings,
+        *result.remarks,
+        *found.notes,
     ]
-    return Output(summary, fields, [*_provenance(setup), *report.notes])
+    summary: list[Any] = [
+        found.summary(),
+        fitting.how_fitted(found),
+        *([fitting.refit(report)] if report else []),
+    ]
+    return _VerdictLast([*summary, fitting.at_the_fit(found)], fields, notes)
 
 
 def run_compare(options: argparse.Namespace) -> Output:
+    from mcviz.experiments.nested import compare_nested, nested_pair
+    from mcviz.experiments.scoring import score_studies
     from mcviz.sentences import fitting
+    from mcviz.sentences.layer import layer_phrase
 
     first, second = (sources.setup_from(options, name) for name in options.models)
     if first.model.name == second.model.name:
         raise InputError("Name two different models, such as `mcviz compare homogeneous river`.")
     if {model.name for model in nested_pair(first.model) or ()} == {first.model.name, second.model.name}:
-        found = compare_nested(first, replicates=options.replicates, runs=_runs(options))
+        found = compare_nested(
+            first, replicates=options.replicates, runs=_runs(options), progress=options.progress
+        )
         fits = {
             fit.setup.model.name: {"parameters": fit.parameters, "criterion": fit.value}
             for fit in (found.simple, found.full)
@@ -80,9 +152,7 @@ def run_compare(options: argparse.Namespace) -> Output:
             {**fields, "p_either_direction": found.p_either_direction, "fits": fits},
             _provenance(first),
         )
-    board = score_studies(
-        {s.model.name: s.study(s.draw(_runs(options) or s.model.default_runs)) for s in (first, second)}
-    )
+    board = score_studies({s.model.name: _study(s, options, at / 2) for at, s in enumerate((first, second))})
     crps = board.scores["CRPS"]
     return Output(
         [fitting.scoreboard(board), board.scores.rename_axis("Model").reset_index()],
@@ -96,8 +166,21 @@ def run_compare(options: argparse.Namespace) -> Output:
             *_provenance(first),
             "The models are not nested, so they are compared by CRPS at their default parameters.",
             *board.notes,
+            *(f"{name}: {layer_phrase(s.layer, s.terms)}." for name, s in board.studies.items() if s.layer),
         ],
     )
+
+
+def _study(setup: Setup, options: argparse.Namespace, start: float) -> Study:
+    """At the default parameters, with the noise fitted to these runs if it has no size."""
+    from mcviz.experiments.fitting import fit_to_runs
+
+    progress, runs, layer = options.progress, _runs(options) or setup.model.default_runs, setup.layer
+    if fits_noise := bool(layer.noise and layer.noise.free):
+        setup = setup.with_layer(Layer(keep=layer.keep))
+    progress.stage(setup.model.title, start, start + 0.5)
+    study = setup.study(setup.draw(runs, watch=lambda done: progress.report(done / runs)))
+    return fit_to_runs(study, layer).study if fits_noise else study
 
 
 def _runs(options: argparse.Namespace) -> int | None:

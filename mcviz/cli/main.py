@@ -9,6 +9,7 @@ from mcviz.cli import check, dashboard, data, distribution, fit, pairs, runs
 from mcviz.cli.arguments import Parser
 from mcviz.cli.terminal import TerminalProgress
 from mcviz.errors import InputError
+from mcviz.models.printing import prints_to_stderr
 from mcviz.version import __version__
 
 INTERRUPTED = 130
@@ -40,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 0
         options.progress = TerminalProgress()
         with (
-            contextlib.redirect_stdout(sys.stderr),
+            prints_to_stderr(),
             contextlib.closing(options.progress),
         ):  # a model may print
             output = options.run(options)

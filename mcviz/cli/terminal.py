@@ -41,7 +41,6 @@ class TerminalProgress(Progress):
         print(f"mcviz: {message}", file=sys.stderr, flush=True)
 
     def forecast(self, work: str, seconds_so_far: float, advice: str) -> None:
-        """Say once what the work will cost at its present pace, if that is long."""
         if self._forecast_made or seconds_so_far < _FORECAST_AFTER or not self.fraction:
             return
         self._forecast_made = True

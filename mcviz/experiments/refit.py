@@ -9,8 +9,9 @@ from mcviz.arrays import Array
 from mcviz.checks.moments import squared_scores
 from mcviz.checks.monte_carlo import MonteCarloTest, monte_carlo_test
 from mcviz.errors import InputError
-from mcviz.experiments.fit import Fit, fit, values_at
-from mcviz.experiments.surface import Surface, tabulate
+from mcviz.experiments.fit import MAX_FREE, Fit, by_likelihood, default_free, fit
+from mcviz.experiments.search import TRIALS_EACH, Interim, patient, values_at
+from mcviz.experiments.surface import Surface, table_nodes, tabulate
 from mcviz.experiments.trials import each_setting, mean_and_variance
 from mcviz.models.base import Stream
 from mcviz.models.parameter import Parameter
@@ -19,6 +20,7 @@ from mcviz.progress import Progress
 from mcviz.text import percent
 
 REPLICATES = Parameter("replicates", 1000, 19, 20_000, label="Replicates", integer=True)
+SYNTHETIC = "−2 log synthetic likelihood"
 _SPOT_CHECKS = 5
 
 
@@ -27,8 +29,8 @@ class FittedParameter:
     parameter: Parameter
     value: float
     interval: tuple[float, float]  # 95%
-    refits: Array
-    profile: tuple[Array, Array]  # values, and the lowest criterion at each
+    refits: Array  # or, from a fit on a budget, values that are plausible
+    profile: tuple[Array, Array] = (np.empty(0), np.empty(0))  # values, and the lowest criterion at each
 
     @property
     def at_bound(self) -> bool:
@@ -38,6 +40,17 @@ class FittedParameter:
     def barely_determined(self) -> bool:
         low, high = self.parameter.to_unit(np.array(self.interval))
         return bool(high - low > 0.5 or (self.parameter.log and self.interval[1] > 50 * self.interval[0]))
+
+    @property
+    def notes(self) -> list[str]:
+        name, notes = self.parameter.title, []
+        if self.at_bound and self.parameter.floor and self.parameter.to_unit(self.value) < 0.5:
+            return [f"{name} is as good as zero: the fit does not need it."]
+        if self.at_bound:
+            notes.append(f"{name} sits at the edge of its range, so its best value may lie beyond it.")
+        if self.barely_determined:
+            notes.append(f"{name} is barely determined: data like these give very different values.")
+        return notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +63,9 @@ class FitReport:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = []
-        for fitted in self.parameters:
-            name = fitted.parameter.title
-            if fitted.at_bound:
-                notes.append(f"{name} sits at the edge of its range, so its best value may lie beyond it.")
-            if fitted.barely_determined:
-                notes.append(f"{name} is barely determined: data like these give very different values.")
+        notes = [note for fitted in self.parameters for note in fitted.notes]
+        if self.fit.criterion_name == SYNTHETIC:
+            return tuple(notes)
         lowest = float(self.parameters[0].profile[1].min())
         if not self.fit.own_estimator and lowest < 0.95 * self.fit.value:
             notes.append(
@@ -83,12 +92,38 @@ def fit_and_test(
     replicates: int = 1000,
     runs: int | None = None,
     progress: Progress | None = None,
+    method: str | None = None,
 ) -> FitReport:
-    """Fit; then treat runs of the fitted model as data, refit each, and judge each against its own fit."""
+    """Fit; then treat runs of the fitted model as data, refit each, and judge each against its own fit.
+
+    Parameters
+    ----------
+    setup : Setup
+        From `prepare`.
+    free, replicates, runs, progress, method
+        As in `fit_model`, which adds the overall verdict.
+
+    Returns
+    -------
+    FitReport
+        `fit.parameters` holds the values, and `refit.p` is Y²'s p-value allowing for the fit.
+
+    Examples
+    --------
+    >>> import mcviz
+    >>> list(fit_and_test(mcviz.prepare("mvn"), replicates=19, runs=50).fit.parameters)
+    ['gamma']
+    """
+    if by_likelihood(setup, method):
+        from mcviz.experiments.synthetic import fit_and_test_by_likelihood  # it builds on this module
+
+        return fit_and_test_by_likelihood(setup, free, replicates=replicates, runs=runs, progress=progress)
     progress, replicates = progress or Progress(), REPLICATES.whole(replicates)
-    progress.stage("Fitting", 0, 0.2)
+    searching, refitting = trial_points(len(default_free(setup) if free is None else set(free)))
+    progress.stage("Fitting", 0, searching / (searching + refitting))
     fitted = fit(setup, free, runs=runs, progress=progress)
-    progress.stage("Refitting simulated data sets", 0.2, 1)
+    progress.so_far = Interim(fitted.parameters, converged=True)
+    progress.stage("Refitting simulated data sets", searching / (searching + refitting), 1)
     whole = draw_replicates(fitted, replicates, progress)
     data = whole[:, fitted.criterion.used]
     surface = tabulate(fitted, data, progress)
@@ -102,18 +137,32 @@ def fit_and_test(
 
     runs_at_fit = fitted.setup.draw(fitted.runs, stream=Stream.FITTING, progress=progress)
     mean, variance = (m[fitted.criterion.used] for m in mean_and_variance(fitted.setup, runs_at_fit))
+    return FitReport(
+        fitted,
+        _describe(fitted, surface, positions),
+        *y2_tests(fitted, data, (mean, variance), (surface.expected[points], surface.variance[points])),
+        _table_error(fitted, surface, points[:_SPOT_CHECKS], progress),
+    )
+
+
+def trial_points(free: int) -> tuple[int, int]:
+    """About how many settings the search and the refits each run the model at."""
+    free = min(max(free, 1), MAX_FREE)
+    return TRIALS_EACH * free, table_nodes(free) + free + 2 + _SPOT_CHECKS
+
+
+def y2_tests(
+    fitted: Fit, data: Array, at_fit: tuple[Array, Array], at_refits: tuple[Array, Array]
+) -> tuple[MonteCarloTest, MonteCarloTest]:
+    """Without and with refitting, from the sites' means and variances at the fit and at each row's refit."""
 
     def y2(values: Array, mean: Array, variance: Array) -> Array:
         return np.minimum(squared_scores(values - mean, variance, fitted.runs), 1e100).sum(axis=-1)
 
-    observed = float(y2(fitted.observed, mean, variance))
-    refit_null = y2(data, surface.expected[points], surface.variance[points])
-    return FitReport(
-        fitted,
-        _describe(fitted, surface, positions),
-        monte_carlo_test("Y²", observed, y2(data, mean, variance)),
-        monte_carlo_test("Y²", observed, refit_null, flag_too_close=True),
-        _table_error(fitted, surface, points[:_SPOT_CHECKS], progress),
+    observed = float(y2(fitted.observed, *at_fit))
+    return (
+        monte_carlo_test("Y²", observed, y2(data, *at_fit)),
+        monte_carlo_test("Y²", observed, y2(data, *at_refits), flag_too_close=True),
     )
 
 
@@ -151,6 +200,8 @@ def _describe(fitted: Fit, surface: Surface, positions: Array) -> tuple[FittedPa
 def _table_error(fitted: Fit, surface: Surface, points: Array, progress: Progress) -> float:
     progress.stage("Checking the refits against direct simulation", 1, 1)
     settings = [values_at(fitted.free, position) for position in surface.positions(points)]
-    direct = each_setting(fitted.setup, settings, fitted.runs, mean_and_variance, progress, Stream.FITTING)
+    direct = each_setting(
+        patient(fitted.setup), settings, fitted.runs, mean_and_variance, progress, Stream.FITTING
+    )
     gaps = np.array([mean[fitted.criterion.used] for mean, _ in direct]) - surface.expected[points]
     return float(np.median(np.sqrt((gaps**2).sum(axis=1) / surface.variance[points].sum(axis=1))))

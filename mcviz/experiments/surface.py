@@ -8,7 +8,8 @@ import numpy as np
 from mcviz.arrays import Array, batches
 from mcviz.errors import InputError
 from mcviz.experiments.criterion import Criterion
-from mcviz.experiments.fit import STEP, Fit, values_at
+from mcviz.experiments.fit import Fit
+from mcviz.experiments.search import STEP, patient, values_at
 from mcviz.experiments.trials import each_setting, mean_and_variance
 from mcviz.models.base import Stream
 from mcviz.models.parameter import Parameter
@@ -75,9 +76,10 @@ def tabulate(fit: Fit, data: Array, progress: Progress) -> Surface:
     axes = [_axis(*place, points) for place in zip(fit.free, fit.position, spreads, strict=True)]
 
     settings = [values_at(fit.free, position) for position in itertools.product(*nodes)]
-    table = np.array(
-        list(each_setting(fit.setup, settings, fit.runs, mean_and_variance, progress, Stream.FITTING))
+    moments = each_setting(
+        patient(fit.setup), settings, fit.runs, mean_and_variance, progress, Stream.FITTING
     )
+    table = _filled(np.array(list(moments)), tuple(map(len, nodes)))
     mean, variance = table[:, 0, used], table[:, 1, used]
     if not np.isfinite(table[:, :, used]).all():
         raise InputError("The model gives no finite values at some settings. Narrow its parameters' ranges.")
@@ -99,6 +101,22 @@ def tabulate(fit: Fit, data: Array, progress: Progress) -> Surface:
     return Surface(fit.free, fit.criterion, axes, expected, refine_logs(variance, least_variance))
 
 
+def table_nodes(free: int) -> int:
+    """How many settings the table is simulated at."""
+    return int(_NODES[free] ** free)
+
+
+def _filled(table: Array, shape: tuple[int, ...]) -> Array:
+    """A node where no run is kept, as where no outbreak takes off, stands in for its nearest neighbour."""
+    empty = np.isnan(table).all(axis=(1, 2))
+    if not empty.any() or empty.all():
+        return table
+    from scipy.ndimage import distance_transform_edt
+
+    nearest = distance_transform_edt(empty.reshape(shape), return_distances=False, return_indices=True)
+    return table[np.ravel_multi_index(tuple(nearest), shape).ravel()]
+
+
 def _axis(parameter: Parameter, centre: float, spread: float, points: int) -> Array:
     """Positions from 0 to 1 that include `centre`, about `spread` apart near it and wider further out."""
     low, high = np.arcsinh(np.array([-centre, 1 - centre]) / spread)
@@ -114,9 +132,11 @@ def _likely_spread(fit: Fit, data: Array, progress: Progress) -> Array:
     """How far one Gauss–Newton step from the fit moves each parameter, for a typical data set."""
     steps = np.where(fit.position + 2 * STEP <= 1, 2 * STEP, -2 * STEP)
     settings = [values_at(fit.free, p) for p in (fit.position, *(fit.position + np.diag(steps)))]
-    moments = each_setting(fit.setup, settings, fit.runs, mean_and_variance, Progress(), Stream.FITTING)
-    here, *moved = (np.nan_to_num(mean[fit.criterion.used]) for mean, _ in moments)
-    progress.report()
+    moments = each_setting(
+        patient(fit.setup), settings, fit.runs, mean_and_variance, progress, Stream.FITTING
+    )
+    with progress.step(0, 0):
+        here, *moved = (np.nan_to_num(mean[fit.criterion.used]) for mean, _ in moments)
     slopes = np.column_stack([fit.criterion.residuals(mean, here) for mean in moved]) / steps
     moves = np.linalg.lstsq(slopes, fit.criterion.residuals(data, here).T, rcond=None)[0]
     return np.clip(2 * np.median(np.abs(moves), axis=1), 1e-4, 0.25)

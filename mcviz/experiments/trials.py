@@ -11,13 +11,15 @@ import numpy as np
 
 from mcviz.arrays import Array
 from mcviz.assessment import outcomes_of
-from mcviz.errors import StoppedError
+from mcviz.errors import ModelError, StoppedError
 from mcviz.models.backends import Backend
-from mcviz.models.base import Runs, Stream
+from mcviz.models.base import Runs, Stream, block_rng
 from mcviz.models.setup import Setup
 from mcviz.progress import Progress
 
 Result = TypeVar("Result")
+
+FEWEST_KEPT = 10  # runs at a trial point; with fewer it counts as a very bad one
 
 
 def each_setting(
@@ -38,7 +40,8 @@ def each_setting(
     work = partial(_one_setting, replace(setup, backend=Backend(workers=1)), runs, reduce, stream, inner)
     results = setup.backend.map(work, rest, seconds=seconds * len(rest), threads=setup.on_threads)
     with closing(results):
-        for done, result in enumerate(results, 2):
+        for done, (result, tried) in enumerate(results, 2):
+            progress.runs += 0 if inner else tried
             yield result
             progress.report(done / len(settings))
 
@@ -50,9 +53,40 @@ def _one_setting(
     stream: int,
     progress: Progress | None,
     changes: Mapping[str, Any],
-) -> Result:
+) -> tuple[Result, int]:
     varied = setup.varied(changes)
-    return reduce(varied, varied.draw(runs, stream=stream, progress=progress))
+    drawn = varied.draw(runs, stream=stream, progress=progress)
+    return reduce(varied, drawn), drawn.tried
+
+
+def one_run_each(
+    setup: Setup, settings: Sequence[Mapping[str, Any]], first: int, progress: Progress
+) -> Iterator[Runs]:
+    """A bare run at each setting, in order, on random numbers of its own. `first` numbers the first."""
+    work = partial(_single_runs, replace(setup, backend=Backend(workers=1)))
+    numbered, began = list(enumerate(settings, first)), time.perf_counter()
+    yield from work(numbered[:1])
+    seconds, rest = time.perf_counter() - began, numbered[1:]
+    step = setup.task_size(seconds, len(rest))
+    tasks = [rest[start : start + step] for start in range(0, len(rest), step)]
+    with closing(
+        setup.backend.map(work, tasks, seconds=seconds * len(rest), threads=setup.on_threads)
+    ) as parts:
+        for part in parts:
+            yield from part
+            progress.report()
+
+
+def _single_runs(setup: Setup, numbered: Sequence[tuple[int, Mapping[str, Any]]]) -> list[Runs]:
+    found = []
+    for number, changes in numbered:
+        rng = block_rng(setup.seed, Stream.FITTING, number)
+        try:
+            found.append(setup.model.run_block({**setup.values, **changes}, setup.observation, rng).first(1))
+        except ModelError as error:
+            values = ", ".join(f"{name}={value:.4g}" for name, value in changes.items())
+            raise ModelError(f"The model failed at {values}: {error}") from None
+    return found
 
 
 def until_stopped(results: Iterator[Result], at_least: int = 1) -> list[Result]:
@@ -76,6 +110,8 @@ def outcomes(setup: Setup, runs: Runs) -> dict[str, Array]:
 def mean_and_variance(setup: Setup, runs: Runs) -> tuple[Array, Array]:
     """At each site, over the runs that have a value there."""
     values = runs.values
+    if len(runs) < min(FEWEST_KEPT, runs.tried):
+        return np.full(values.shape[1], np.nan), np.full(values.shape[1], np.nan)
     mean = values.mean(axis=0, dtype=float)
     if np.isfinite(mean).all():
         deviation = values - mean.astype(values.dtype)

@@ -1,10 +1,14 @@
 """Profiles, the refit and nested tests, and where each of several models does better."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from mcviz.arrays import Array
+from mcviz.experiments.fitting import FittedModel
 from mcviz.experiments.nested import NestedComparison
-from mcviz.experiments.refit import FitReport, FittedParameter
+from mcviz.experiments.refit import SYNTHETIC, FitReport, FittedParameter
 from mcviz.experiments.scoring import Scoreboard
 from mcviz.figures import marks
 from mcviz.figures.histograms import bin_edges, marker_chart, null_histogram
@@ -12,29 +16,76 @@ from mcviz.figures.map_panels import has_map, map_panels
 from mcviz.figures.maps import colour_scale
 from mcviz.figures.sites import site_figure, site_order
 from mcviz.figures.theme import GUIDE, OBSERVED, SERIES, Chart, new_figure, safe, tint
+from mcviz.models.parameter import Parameter
 from mcviz.sentences.statement import share_of_runs
 from mcviz.text import capital, number, p_equals, p_value, shorten, span
 
 
+def estimate_chart(found: FittedModel, fitted: FittedParameter) -> Chart:
+    if found.criterion is None:
+        return _plausible_chart(fitted, found.study.colour)
+    return _profile_chart(fitted, *found.criterion, found.study.colour)
+
+
 def profile_chart(report: FitReport, fitted: FittedParameter) -> Chart:
-    parameter, (values, profile), colour = fitted.parameter, fitted.profile, report.fit.setup.model.colour
+    return _profile_chart(fitted, report.fit.criterion_name, report.fit.value, report.fit.setup.model.colour)
+
+
+def _estimate_title(fitted: FittedParameter) -> str:
+    digits = next(
+        (n for n in (2, 3, 4) if len({number(v, n) for v in (*fitted.interval, fitted.value)}) == 3), 2
+    )
+    value = number(fitted.value, max(3, digits))
+    return f"{shorten(fitted.parameter.title, 30)} = {value} ({span(*fitted.interval, digits)})"
+
+
+def _value_axis(parameter: Parameter, values: Array) -> dict[str, Any]:
+    """Logarithmic only where the values span enough for that to help."""
+    if not parameter.log or values.max() < 20 * values.min():
+        return {}
+    return {"type": "log", "dtick": 1}
+
+
+def _plausible_chart(fitted: FittedParameter, colour: str) -> Chart:
+    parameter = fitted.parameter
+    counts, edges = np.histogram(parameter.to_unit(fitted.refits), 24)
+    values, shares = parameter.from_unit(edges), 100 * counts / counts.sum()
+    axis = _value_axis(parameter, values)
+    figure = new_figure(parameter.title_with_unit, "Share of plausible values (%)", height=290, x=axis)
+    figure.add_vrect(x0=fitted.interval[0], x1=fitted.interval[1], fillcolor=tint(colour, 0.2), line_width=0)
+    marks.line(figure, values, [*shares, shares[-1]], None, colour, width=3, shape="hv")
+    marks.points(figure, [fitted.value], [0], None, size=11)
+    return Chart(
+        f"plausible-{parameter.name}",
+        _estimate_title(fitted),
+        figure,
+        pd.DataFrame({"from": values[:-1], "to": values[1:], "percent": shares}),
+        "The line is high at values that give runs like the data. The dot is the middle value, and the "
+        "shading holds 95% of them.",
+    )
+
+
+def _profile_chart(fitted: FittedParameter, criterion: str, at_fit: float, colour: str) -> Chart:
+    parameter, (values, profile) = fitted.parameter, fitted.profile
     lowest = float(profile.min())
     low, high = fitted.interval
     near = profile[(values >= low) & (values <= high)]
     rise = float(np.clip(2 * (near.max(initial=lowest) - lowest), 0.03 * abs(lowest), abs(lowest))) or 1.0
+    if criterion == SYNTHETIC:  # its level means nothing, and a rise of 4 is the edge of an interval
+        rise = 12.0
     figure = new_figure(
         parameter.title_with_unit,
-        report.fit.criterion_name,
+        "Misfit (−2 log L)" if criterion == SYNTHETIC else criterion,
         height=290,
-        x={"type": "log", "dtick": 1} if parameter.log else {},
+        x=_value_axis(parameter, values),
         y={"range": [lowest - 0.08 * rise, lowest + rise]},
     )
     figure.add_vrect(x0=low, x1=high, fillcolor=tint(colour, 0.2), line_width=0)
     marks.line(figure, values, np.minimum(profile, lowest + 5 * rise), None, colour, width=3)
-    marks.points(figure, [max(fitted.value, values[0])], [report.fit.value], None, size=11)
+    marks.points(figure, [max(fitted.value, values[0])], [at_fit], None, size=11)
     return Chart(
         f"profile-{parameter.name}",
-        f"{shorten(parameter.title, 30)} = {number(fitted.value)} ({span(low, high, 2)})",
+        _estimate_title(fitted),
         figure,
         pd.DataFrame({parameter.name: values, "criterion": profile}),
         "The line is the best fit that can be had at each value, with the other parameters free to adjust; "

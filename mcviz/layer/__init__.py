@@ -22,6 +22,7 @@ class Layer:
     noise: Noise | None = None
     round: float | None = None
     keep: Keep | None = None
+    fitted: bool = False  # the noise alone was fitted to these data, so no `Origin` says so
 
     @staticmethod
     def parse(noise: Any = None, round: Any = None, keep: Any = None) -> "Layer":
@@ -36,7 +37,7 @@ class Layer:
             for name, (given, parse) in parts.items()
             if given is not None
         }
-        return replace(self, **changes)
+        return replace(self, **changes, fitted=self.fitted and changes.get("noise", self.noise) == self.noise)
 
     def as_text(self) -> dict[str, str]:
         """The parts that are set, as `parse` takes them."""

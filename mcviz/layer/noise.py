@@ -18,12 +18,25 @@ _LARGEST_COUNT = 1e12  # far below where numpy's samplers give up
 
 @dataclass(frozen=True)
 class Kind:
+    """Its variance at a site is strength × pattern, so one factorisation serves a fit for every size."""
+
     label: str
     draw: Callable[[np.random.Generator, Array, Any], Array]  # from true values and a size
-    variance: Callable[[Array, Array, Any], Array]  # that it adds, from the true mean, mean square and a size
-    size: str = ""  # what the size means; empty where there is none
+    strength: Callable[[Any], Any] = np.square  # from the size
+    power: int = 0  # the pattern is the mean of this power of the true value
+    counted: bool = False  # it has a Poisson count's variance as well
+    scales: bool = False  # the size multiplies the mean, and its square the variance
+    size: str = "standard deviation"  # what the size means; empty where there is none
     limits: tuple[float, float] = (0, 1e100)
-    additive: bool = False  # the others need true values that are not negative
+    fit_range: tuple[float, float] | None = None  # None where it depends on the data's scale
+
+    @property
+    def additive(self) -> bool:
+        """The others need true values that are not negative."""
+        return self.power == 0
+
+    def pattern(self, mean: Array, variance: Array) -> Array:
+        return (np.ones_like(mean), mean, variance + mean**2)[self.power]
 
 
 def _thinned(rng: np.random.Generator, true: Array, share: float) -> Array:
@@ -32,43 +45,42 @@ def _thinned(rng: np.random.Generator, true: Array, share: float) -> Array:
 
 
 KINDS = {
-    "normal": Kind(
-        "Normal errors",
-        lambda rng, true, sd: true + sd * rng.standard_normal(len(true)),
-        lambda mean, square, sd: np.full_like(mean, sd**2),
-        "standard deviation",
-        additive=True,
-    ),
+    "normal": Kind("Normal errors", lambda rng, true, sd: true + sd * rng.standard_normal(len(true))),
     "t": Kind(
         "Errors with a few large ones (t)",
         lambda rng, true, sd: true + sd / _T_SD * rng.standard_t(_T_DEGREES, len(true)),
-        lambda mean, square, sd: np.full_like(mean, sd**2),
-        "standard deviation",
-        additive=True,
     ),
     "lognormal": Kind(
         "Errors in proportion (log-normal)",
         lambda rng, true, sd: true * rng.lognormal(-(sd**2) / 2, sd, len(true)),
-        lambda mean, square, sd: square * math.expm1(sd**2),
-        "standard deviation of the logarithm",
-        (0, 3),
+        lambda sd: np.expm1(sd**2),
+        power=2,
+        size="standard deviation of the logarithm",
+        limits=(0, 3),
+        fit_range=(0.002, 2),
     ),
     "poisson": Kind(
-        "Chance counts (Poisson)", lambda rng, true, _: rng.poisson(true), lambda mean, square, _: mean
+        "Chance counts (Poisson)", lambda rng, true, _: rng.poisson(true), lambda _: 1.0, power=1, size=""
     ),
     "negative-binomial": Kind(
         "Clumped counts (negative binomial)",
         lambda rng, true, k: rng.poisson(true * rng.gamma(k, 1 / k, len(true))),
-        lambda mean, square, k: mean + square / k,
-        "dispersion k",
-        (0.01, 1e6),
+        lambda k: 1 / k,
+        power=2,
+        counted=True,
+        size="dispersion k",
+        limits=(0.01, 1e6),
+        fit_range=(0.2, 2000),
     ),
     "reporting": Kind(
         "Only a share is reported",
         _thinned,
-        lambda mean, square, share: share * (1 - share) * mean,
-        "share reported",
-        (0, 1),
+        lambda share: (1 - share) / share,
+        power=1,
+        scales=True,
+        size="share reported",
+        limits=(0, 1),
+        fit_range=(0.002, 1),
     ),
 }
 
@@ -135,11 +147,12 @@ class Noise:
     @property
     def gain(self) -> float:
         """The mean reported value over the true one."""
-        return self.size if self.kind == "reporting" and self.size else 1.0
+        return self.size if KINDS[self.kind].scales and self.size else 1.0
 
     def variance(self, mean: Array, variance: Array) -> Array:
         """What it adds at sites whose true values have these moments."""
-        return KINDS[self.kind].variance(mean, variance + mean**2, self.size)
+        kind = KINDS[self.kind]
+        return self.gain**2 * (kind.counted * mean + kind.strength(self.size) * kind.pattern(mean, variance))
 
     def check(self, true: Array) -> None:
         if self.additive:

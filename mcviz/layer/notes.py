@@ -108,6 +108,8 @@ def layer_remarks(study: Study, *, suggest: bool = True) -> tuple[str, ...]:
             f"The runs include {noise_in_words(layer.noise, study.terms)} (noise {layer.noise}), which "
             f"carries {percent(noise_share(study))} of their variance."
         )
+    if layer.fitted and not (study.origin and study.origin.fitted_to_data):
+        notes.append("The noise's size was fitted to these same data, so the p-value is generous.")
     if layer.round:
         notes.append(f"The runs include {rounding_in_words(layer.round, study.terms)}.")
     if layer.alters_values and study.observation.source == "simulated":

@@ -92,7 +92,23 @@ class Preset:
 
 @dataclass(frozen=True)
 class ScenarioSet:
-    """Named changes to compare side by side. The first is the baseline; all start from `base`."""
+    """Named changes to compare side by side. The first is the baseline; all start from `base`.
+
+    Parameters
+    ----------
+    title : str
+    scenarios : mapping
+        Each scenario's name, and the parameter values that it changes.
+    base : mapping, optional
+        Values that all of them share.
+    outcome : str, optional
+        The outcome to compare first.
+
+    Examples
+    --------
+    >>> list(ScenarioSet("Control", {"As it is": {}, "No jumps": {"mu": 0}}).scenarios)
+    ['As it is', 'No jumps']
+    """
 
     title: str
     scenarios: Mapping[str, Values]

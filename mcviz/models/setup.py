@@ -15,6 +15,7 @@ from mcviz.arrays import Array
 from mcviz.errors import ModelError, TooFewKeptError
 from mcviz.layer import Layer
 from mcviz.layer.studies import over
+from mcviz.models import stopping
 from mcviz.models.backends import Backend
 from mcviz.models.base import Model, Runs, Stream, block_rng
 from mcviz.models.parameter import RUNS
@@ -109,13 +110,19 @@ class Setup:
             until = min(tried + needed, tried + max(runs, _MOST_A_ROUND), most)
             with closing(self._blocks(range(tried // size, math.ceil(until / size)), stream)) as arriving:
                 for made in arriving:
-                    part = self._observe(made, stream)
+                    part = self.observe_runs(made, stream)
                     done, tried = done + len(part), part.tried
                     yield part
                     if done >= runs:
                         return
                     if self.patience is None:
                         self._check_share(done, tried, time.perf_counter() - began)
+
+    def task_size(self, block_seconds: float, blocks: int) -> int:
+        """How many blocks to hand a worker at a time."""
+        return max(
+            1, min(int(_TASK_SECONDS / max(block_seconds, 1e-9)), math.ceil(blocks / self.backend.width))
+        )
 
     def _blocks(self, blocks: range, stream: int) -> Generator[Runs, None, None]:
         work = partial(_run_blocks, self.model, self.values, self.observation, self.seed, stream)
@@ -124,7 +131,7 @@ class Setup:
         block_seconds, rest = time.perf_counter() - began, blocks[1:]
         if not rest:
             return
-        step = max(1, min(int(_TASK_SECONDS / block_seconds), math.ceil(len(rest) / self.backend.width)))
+        step = self.task_size(block_seconds, len(rest))
         tasks = [rest[start : start + step] for start in range(0, len(rest), step)]
         seconds = block_seconds * len(rest)
         with closing(self.backend.map(work, tasks, seconds=seconds, threads=self.on_threads)) as parts:
@@ -143,7 +150,8 @@ class Setup:
         check_size(runs, len(self.observation.values))
         parts: list[Runs] = []
         done = 0
-        with closing(self.stream(runs, stream=stream)) as arriving:
+        stopped = stopping.when(lambda: progress is not None and progress.stopped)
+        with stopped, closing(self.stream(runs, stream=stream)) as arriving:
             for part in arriving:
                 parts.append(part)
                 done += len(part)
@@ -151,7 +159,10 @@ class Setup:
                     progress.report()
                 if watch:
                     watch(min(runs, done))
-        return Runs.join(parts).first(runs)
+        drawn = Runs.join(parts).first(runs)
+        if progress:
+            progress.runs += drawn.tried
+        return drawn
 
     def simulate(self, runs: int | None = None) -> Study:
         return self.study(self.draw(self.model.default_runs if runs is None else RUNS.whole(runs)))
@@ -185,7 +196,7 @@ class Setup:
     def _seen(self) -> Array:
         return np.isfinite(self.observation.values)
 
-    def _observe(self, runs: Runs, stream: int) -> Runs:
+    def observe_runs(self, runs: Runs, stream: int) -> Runs:
         """The layer acts on the observed sites only, as it does on a finished study."""
         layer = self.layer
         if not (layer and len(runs)):

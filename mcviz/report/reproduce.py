@@ -3,6 +3,7 @@
 import shlex
 from typing import Any
 
+from mcviz.checks.monte_carlo import LEVEL
 from mcviz.report.study_file import SUFFIX
 from mcviz.study import Origin, Study
 
@@ -10,10 +11,11 @@ SAVED_NAME = f"study{SUFFIX}"
 _UPLOADED_NAME = "observed.csv"  # stands for an observation that has no path
 
 
-def command(study: Study) -> str | None:
+def command(study: Study, level: float = LEVEL) -> str | None:
+    more = ["--level", repr(level)] if level != LEVEL else []
     if study.origin is None or study.origin.observed == "":
-        return f"mcviz check --study {SAVED_NAME}"
-    return command_for(study.origin, "check", "--runs", str(study.runs))
+        return shlex.join(["mcviz", "check", "--study", SAVED_NAME, *more])
+    return command_for(study.origin, "check", "--runs", str(study.runs), *more)
 
 
 def command_for(origin: Origin, verb: str, *more: str) -> str | None:
@@ -29,7 +31,7 @@ def observation_flags(origin: Origin) -> list[str]:
     return [word for name, text in _observation(origin).items() for word in (f"--{name}", text)]
 
 
-def python_result(study: Study, *lines: str, group: str | None = None) -> str:
+def python_result(study: Study, *lines: str, group: str | None = None, level: float = LEVEL) -> str:
     """Code that makes `study` and `result`, followed by `lines`."""
     origin = study.origin
     if origin is None or origin.observed == "":
@@ -39,7 +41,8 @@ def python_result(study: Study, *lines: str, group: str | None = None) -> str:
         made = f"{_prepared(origin)}.simulate({study.runs})"
     else:
         made = f"mcviz.simulate({_arguments(origin, runs=study.runs, **_observation(origin))})"
-    return _script(f"study = {made}", "result = mcviz.assess(study)", *lines)
+    more = f", level={level!r}" if level != LEVEL else ""
+    return _script(f"study = {made}", f"result = mcviz.assess(study{more})", *lines)
 
 
 def python_setup(origin: Origin, *lines: str) -> str:

@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
+from mcviz.checks.own_statistics import own_values
 from mcviz.errors import InputError
 from mcviz.layer import Layer
 from mcviz.readers.binary import load_array
@@ -174,15 +175,12 @@ def to_bytes(saved: SavedStudy) -> bytes:
 
 def _describe_runs(study: Study) -> tuple[dict[str, Any], dict[str, Array | None]]:
     """All that a layer can change, as entries of the manifest and as arrays."""
-    statistics, problems = {}, ()
-    if study.statistics:
-        from mcviz.checks.own_statistics import own_values
-
-        statistics, problems = own_values(study)
+    statistics, problems = own_values(study)
     about = {
         "outcomes": list(study.outcomes),
         "statistics": list(statistics),
         "layer": study.layer.as_text(),
+        "noise_fitted": study.layer.fitted,
         "dropped": study.dropped,
         "observation": {
             "notes": [*study.observation.notes, *problems],
@@ -284,7 +282,8 @@ def _study(manifest: dict[str, Any], runs: dict[str, Any], arrays: Mapping[str, 
     observed, simulated, covariance = arrays["observed"], arrays["simulated"], arrays.get("covariance")
     outcomes = {str(name): arrays[f"outcome-{index}"] for index, name in enumerate(runs["outcomes"])}
     statistics = {str(name): arrays[f"statistic-{at}"] for at, name in enumerate(runs.get("statistics", ()))}
-    numbers, layer = arrays.get("run-numbers"), Layer.parse(**runs.get("layer", {}))
+    numbers = arrays.get("run-numbers")
+    layer = replace(Layer.parse(**runs.get("layer", {})), fitted=bool(runs.get("noise_fitted")))
     sound = (
         all(array.dtype.kind == "f" for array in arrays.values())
         and observed.shape == simulated.shape[1:] == sites["label"].shape

@@ -1,12 +1,18 @@
 """Fits, comparisons and power."""
 
 from mcviz.checks.monte_carlo import Verdict
+from mcviz.experiments.cost import Cost
+from mcviz.experiments.fitting import FittedModel
 from mcviz.experiments.nested import NestedComparison
-from mcviz.experiments.power import TEXTBOOK, PowerStudy
 from mcviz.experiments.refit import FitReport
 from mcviz.experiments.scoring import Scoreboard
+from mcviz.experiments.search import Interim
+from mcviz.progress import duration
+from mcviz.sentences.diagnosis import headline
+from mcviz.sentences.layer import layer_phrase
+from mcviz.sentences.power import power  # noqa: F401 (released name)
 from mcviz.sentences.statement import TONES, Statement, share_of_runs
-from mcviz.text import number, p_equals, p_value, percent, shorten, span
+from mcviz.text import capital, number, p_equals, p_value, shorten
 
 SCORES = (
     "CRPS and the energy score are typical misses, site by site and over all sites together; lower is "
@@ -21,17 +27,62 @@ def refit(report: FitReport) -> Statement:
         Verdict.NOT_CONSISTENT: "not consistent with the model",
         Verdict.TOO_CLOSE: "closer to the model than its own runs",
     }.get(test.verdict, "consistent with the model")
-    if abs(fixed.p - test.p) < 0.02 and test.p > 0.05:
-        why = "They barely differ, because fitting hardly changes Y² for this model."
+    if p_value(fixed.p) == p_value(test.p) or abs(fixed.p - test.p) < min(0.02, 0.25 * test.p):
+        why = "So allowing for the fit makes no difference here."
     else:
         why = (
             "They differ because fitting pulls the model toward the data. The refit test gives every "
             "simulated data set that same advantage."
         )
     return Statement(
-        f"Allowing for fitting, the data are {found} ({p_equals(test.p)}).",
-        f"Treating the fitted parameters as known gives {p_equals(fixed.p)}. {why}",
+        f"Allowing for fitting, Y² alone finds the data {found} ({p_equals(test.p)}).",
+        f"Y² asks only how large the misses are in all. Treating the fitted parameters as known, it gives "
+        f"{p_equals(fixed.p)}. {why}",
         TONES[test.verdict],
+    )
+
+
+def at_the_fit(found: FittedModel) -> Statement:
+    """The overall verdict at the fitted values, and what the fitting does to it."""
+    said, overall = headline(found.result), found.result.overall
+    if overall.verdict is Verdict.CONSISTENT:
+        caveat = "This p-value does not allow for the fit, so it is generous."
+    elif overall.verdict is Verdict.NOT_CONSISTENT:
+        caveat = (
+            "This p-value does not allow for the fit, which favours the model, and it fails all the same. "
+            "The intervals assume that the model is right, so they look more precise than they are."
+        )
+    else:
+        caveat = "This verdict does not allow for the fit."
+    faults = [f"{finding.fault}." for finding in overall.findings[:3]]
+    return Statement(
+        f"At the fitted values: {said.headline[0].lower()}{said.headline[1:]}",
+        " ".join([said.detail, *faults, caveat]),
+        said.tone,
+    )
+
+
+def how_fitted(found: FittedModel) -> str:
+    if found.criterion is None:
+        return (
+            f"Fitted on a budget, with {found.runs_used:,} runs. The intervals take every value in a "
+            "parameter's range as equally likely beforehand."
+        )
+    name, value = found.criterion
+    cost = f"The fit took {found.runs_used:,} runs." if found.runs_used else "The fit needed no new runs."
+    return f"{name} is {number(value, 4)}. {cost}"
+
+
+def stopped_early(interim: Interim) -> Statement:
+    values = ", ".join(f"{name} = {number(value, 4)}" for name, value in interim.parameters.items())
+    if interim.converged:
+        return Statement(f"Stopped after the fit: {values}.", "There are no intervals and no verdict.")
+    return Statement(f"Stopped early. The best so far: {values}.", "The search had not finished.")
+
+
+def what_it_costs(cost: Cost) -> str:
+    return (
+        f"The full fit takes about {cost.runs:,} runs: about {duration(cost.seconds)} at this model's pace."
     )
 
 
@@ -39,13 +90,15 @@ def nested(comparison: NestedComparison) -> Statement:
     simple, full, test = comparison.simple, comparison.full, comparison.test
     small, large = simple.setup.model, full.setup.model
     better = comparison.preferred is large
-    headline = (
+    title = (
         f"The {large.title.lower()} fits better than chance would explain: {large.claim}."
         if better
         else f"These data give no clear sign that {large.claim}; the {small.title.lower()} will do."
     )
+    if allowed := layer_phrase(simple.setup.layer, simple.setup.observation.terms):
+        title = f"{capital(allowed)}, {title[0].lower()}{title[1:]}"
     return Statement(
-        headline,
+        title,
         f"{simple.criterion_name} goes from {number(simple.value, 4)} to {number(full.value, 4)}. When the "
         f"{small.title.lower()} is true, {share_of_runs(test, 'data sets')} improve as much in that "
         f"direction ({p_equals(test.p)}; in either direction, {p_value(comparison.p_either_direction)}).",
@@ -59,27 +112,4 @@ def scoreboard(board: Scoreboard) -> Statement:
     return Statement(
         f"{shorten(best)} has the lowest average error (CRPS {number(board.scores['CRPS'][best])}).",
         f"It does best at {wins:,} of {len(board.site_crps):,} {terms.sites}. {board.notes[0]}",
-    )
-
-
-def power(study: PowerStudy) -> Statement:
-    rates = study.rates.set_index("test")
-    y2, tries = rates.loc["Y²"], f"{len(study.p_values):,} simulated data sets"
-    interval = f"95% interval {span(100 * y2['low'], 100 * y2['high'], 2)}%"
-    if study.model_is_true:
-        return Statement(
-            f"When the model is true, Y² raises a false alarm {percent(y2['rate'])} of the time.",
-            f"It should be about 5% ({interval}, from {tries}). The textbook χ² test raises one "
-            f"{percent(rates['rate'][TEXTBOOK])} of the time.",
-            "good" if y2["low"] <= 0.05 else "caution",
-        )
-    best = rates["rate"].drop(TEXTBOOK).idxmax()
-    worth = "is weak evidence against" if y2["rate"] < 0.5 else "is real evidence against"
-    return Statement(
-        f"Y² catches this wrong model {percent(y2['rate'])} of the time.",
-        f"So passing it {worth} an error of this size ({interval}, from {tries})."
-        + (
-            "" if best == "Y²" else f" The sharpest test here is “{best}”, at {percent(rates['rate'][best])}."
-        ),
-        "caution" if y2["rate"] < 0.5 else "good",
     )

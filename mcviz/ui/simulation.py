@@ -62,7 +62,7 @@ class Simulation:
                 return
             runs = Runs.join(other._parts)
         bare = replace(runs, values=runs.values if runs.bare is None else runs.bare, bare=None)
-        self._parts = [self.setup._observe(bare, Stream.RUNS)]
+        self._parts = [self.setup.observe_runs(bare, Stream.RUNS)]
         self._done = len(self._parts[0])
 
     def aim(self, runs: int) -> None:

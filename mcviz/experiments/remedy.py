@@ -1,0 +1,28 @@
+"""The quickest fair fit of noise to a study whose diagnosis points to it."""
+
+from mcviz.experiments import cost
+from mcviz.experiments.fit import default_free
+from mcviz.experiments.noise_alone import fit_noise_alone, likely_layer
+from mcviz.experiments.search import TRIALS_EACH
+from mcviz.experiments.synthetic import fit_by_likelihood, runs_each
+from mcviz.layer import Layer
+from mcviz.models.setup import Setup
+from mcviz.progress import Progress
+from mcviz.study import Study
+
+_MOST_SECONDS = 60  # that one click may cost
+
+
+def allow_for_noise(study: Study, setup: Setup | None, progress: Progress) -> Setup | Layer:
+    """The model refitted with noise; or, where it cannot be run or is slow, the noise that suits its runs.
+
+    Parameters that were fitted without noise have bent to stand in for it, which is why they are refitted.
+    """
+    progress.stage("Choosing the kind of noise", 0, 0.03)
+    layer = likely_layer(study)
+    if setup and (free := default_free(setup)):
+        runs = TRIALS_EACH * len(free) * runs_each(setup)
+        if runs * cost.seconds_a_run(setup, progress) < _MOST_SECONDS:
+            progress.stage("Fitting the noise and the parameters", 0.03, 1)
+            return fit_by_likelihood(setup.with_layer(layer), progress=progress)[0].setup
+    return fit_noise_alone(study, layer)[0]

@@ -1,0 +1,160 @@
+"""Under the findings: one button that tries the usual cure, and then what it changed."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from mcviz.assessment import Assessment
+from mcviz.checks.monte_carlo import Verdict
+from mcviz.errors import InputError
+from mcviz.layer import Layer
+from mcviz.layer.keep import Keep
+from mcviz.layer.notes import noise_in_words, noise_share, split_in_words, take_off_rule
+from mcviz.models.setup import Setup
+from mcviz.report.sections import Section
+from mcviz.sentences.statement import Statement
+from mcviz.study import Values
+from mcviz.text import capital, number, p_equals, percent
+from mcviz.ui import show
+from mcviz.ui.jobs import job
+from mcviz.ui.markup import plain
+from mcviz.ui.workspace import Workspace
+
+_CACHE = "remedy"
+_ROW_HEIGHT, _PANEL_HEIGHT = 56, 200
+
+
+@dataclass(frozen=True)
+class _Before:
+    verdict: Verdict
+    p: float
+    layer: Layer
+    values: Values
+    after: Hashable  # the workspace's key once the remedy was applied
+
+
+def offer(workspace: Workspace, result: Assessment) -> int:
+    """Call it once the overall test is done, whatever the verdict. Returns about how many pixels it took."""
+    state = workspace.caches.setdefault(_CACHE, {})
+    before: _Before | None = state.get("before")
+    height = 0
+    if before and before.after == workspace.key and workspace.can_undo:
+        height = _PANEL_HEIGHT
+        _before_and_after(workspace, before, result)
+    if rule := workspace.memo(result, "take-off", lambda: take_off_rule(result.study)):
+        _offer_rule(workspace, result, rule)
+    elif _points_to_noise(workspace, result):
+        _offer_noise(workspace, result)
+    else:
+        return height
+    return height + _ROW_HEIGHT
+
+
+def _points_to_noise(workspace: Workspace, result: Assessment) -> bool:
+    layer, setup = result.study.layer, workspace.setup
+    already_fitted = layer.fitted or (layer.noise and setup and setup.fitted)
+    return not already_fitted and any(finding.remedy == "noise" for finding in result.overall.findings)
+
+
+def _row(sentence: str, button: str, key: str, about: str) -> bool:
+    with st.container(horizontal=True, vertical_alignment="center", key=f"remedy-{key}"):
+        pressed = st.button(button, key=f"try-{key}", type="primary", help=plain(about))
+        st.markdown(plain(sentence), width="stretch")
+    return pressed
+
+
+def _offer_rule(workspace: Workspace, result: Assessment, rule: Keep) -> None:
+    about = (
+        "An outbreak is studied because it took off, so it should be compared with runs that did: those with "
+        f"{rule.in_words}. Runs that die out widen every range, and can hide a misfit."
+    )
+    if _row(split_in_words(result.study, rule), "Keep runs that took off", "keep", about):
+        _apply(workspace, result, result.study.layer.changed(keep=rule))
+
+
+def _offer_noise(workspace: Workspace, result: Assessment) -> None:
+    from mcviz.experiments.remedy import allow_for_noise
+
+    state, setup = workspace.caches[_CACHE], workspace.setup
+    place = st.empty()
+    if state.get("asked") != workspace.key:
+        about = (
+            "Models give the true state, and data are reported late, roughly or in part. This adds such "
+            "error to the runs and fits its size. You can undo it."
+        )
+        with place:
+            if not _row("Noise in the data could cause this.", "Fit reporting error", "noise", about):
+                return
+        state["asked"] = workspace.key
+    with place.container():
+        found = job(
+            "remedy",
+            (workspace.key, result.study.runs),
+            "Fitting",
+            lambda progress: allow_for_noise(result.study, setup, progress),
+            safe="Nothing has changed.",
+            patience=0.2,
+            keep=True,
+        )
+    if found:
+        del state["asked"]
+        _apply(workspace, result, found)
+
+
+def _apply(workspace: Workspace, result: Assessment, remedy: Setup | Layer) -> None:
+    study, overall = result.study, result.overall
+    try:
+        if isinstance(remedy, Setup):
+            workspace.use_fit(remedy)
+        else:
+            workspace.use_layer(remedy, fitted=remedy.fitted)
+    except InputError as problem:
+        show.error(problem)
+        return
+    values = study.origin.values if study.origin else {}
+    workspace.caches[_CACHE]["before"] = _Before(
+        overall.verdict, overall.p, study.layer, values, workspace.key
+    )
+    st.rerun()
+
+
+def _before_and_after(workspace: Workspace, before: _Before, result: Assessment) -> None:
+    said, table = _what_changed(before, result), _comparison(workspace, before, result)
+    with st.container(border=True, key="remedy-result", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{plain(said.headline)}** {plain(said.detail)}", width="stretch")
+            st.button("Undo", key="undo-remedy", icon=":material/undo:", on_click=workspace.undo)
+        show.table(table, "before-and-after", download=False)
+    workspace.record("remedy", Section("Before and after", said, [], {"Before and after": table}))
+
+
+def _what_changed(before: _Before, result: Assessment) -> Statement:
+    study, passed = result.study, result.overall.verdict is Verdict.CONSISTENT
+    if study.layer.keep != before.layer.keep or not study.layer.noise:
+        return Statement(
+            "Now only runs that took off count.", f"They are {percent(study.share_kept)} of all."
+        )
+    noise = capital(noise_in_words(study.layer.noise, study.terms))
+    return Statement(
+        f"{noise} {'would explain' if passed else 'does not explain all of'} the misfit.",
+        f"It carries {percent(noise_share(study))} of the variance.",
+    )
+
+
+def _comparison(workspace: Workspace, before: _Before, result: Assessment) -> pd.DataFrame:
+    """A row each for before and after, and a column for the verdict and for each value that moved."""
+    overall, setup = result.overall, workspace.setup
+    columns = {
+        "": ["Before", "After"],
+        "Verdict": [f"{before.verdict}, {p_equals(before.p)}", f"{overall.verdict}, {p_equals(overall.p)}"],
+    }
+    for parameter in setup.model.numeric_parameters(setup.values) if setup else ():
+        pair = [values.get(parameter.name) for values in (before.values, setup.values)]  # type: ignore[union-attr]
+        if pair[0] != pair[1]:
+            columns[parameter.title] = [
+                "about 0" if parameter.floor and parameter.to_unit(value) < 0.05 else number(value, 2)  # type: ignore[arg-type]
+                for value in pair
+            ]
+    return pd.DataFrame(columns)
