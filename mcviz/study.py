@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
+from mcviz.display import Shown
 from mcviz.errors import InputError
 from mcviz.layer import Layer
 from mcviz.reading import Reading
@@ -111,8 +112,8 @@ class Origin:
     observed: str | None = None  # the path of the user's observation; empty if it came some other way
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Shown):
     """An observation beside a runs × sites matrix of simulations.
 
     Get one from `simulate`, `read_study` or `open_study`, and judge it with `assess`.

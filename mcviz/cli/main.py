@@ -1,21 +1,23 @@
 """Parse the command line, run the command, and turn bad input into one line and exit status 2."""
 
+import argparse
 import contextlib
 import io
 import sys
 from collections.abc import Sequence
 
-from mcviz.cli import check, dashboard, data, distribution, fit, pairs, runs
-from mcviz.cli.arguments import Parser
-from mcviz.cli.terminal import TerminalProgress
+from mcviz.cli import dashboard
 from mcviz.errors import InputError
-from mcviz.models.printing import prints_to_stderr
 from mcviz.version import __version__
 
 INTERRUPTED = 130
 
 
-def build_parser() -> Parser:
+def build_parser() -> argparse.ArgumentParser:
+    # Imported here, so that the dashboard can listen before numpy and pandas load.
+    from mcviz.cli import check, data, diff, distribution, fit, pairs, runs
+    from mcviz.cli.arguments import Parser
+
     parser = Parser(
         prog="mcviz",
         description=(
@@ -25,7 +27,7 @@ def build_parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"mcviz {__version__}")
     dashboard.register(parser)
     commands = parser.add_subparsers(metavar="COMMAND", dest="command")
-    for module in (data, check, pairs, runs, fit, distribution):
+    for module in (data, check, diff, pairs, runs, fit, distribution):
         module.register(commands)
     return parser
 
@@ -35,19 +37,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a cp1252 console has no χ
     try:
-        options = build_parser().parse_args(arguments)
+        options = dashboard.parse_alone(arguments) or build_parser().parse_args(arguments)
         if options.command is None:
             dashboard.launch(options)
             return 0
-        options.progress = TerminalProgress()
-        with (
-            prints_to_stderr(),
-            contextlib.closing(options.progress),
-        ):  # a model may print
-            output = options.run(options)
-        text = output.as_json() if getattr(options, "json", False) else output.as_text()
-        print(text, flush=True)
-        return INTERRUPTED if options.progress.stopped else output.status
+        return _run(options)
     except InputError as error:
         print(f"mcviz: {' '.join(str(error).split())}", file=sys.stderr)
         return 2
@@ -56,3 +50,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0
+
+
+def _run(options: argparse.Namespace) -> int:
+    from mcviz.cli.terminal import TerminalProgress
+    from mcviz.models.printing import prints_to_stderr
+
+    options.progress = TerminalProgress()
+    with (
+        prints_to_stderr(),
+        contextlib.closing(options.progress),
+    ):  # a model may print
+        output = options.run(options)
+    text = output.as_json() if getattr(options, "json", False) else output.as_text()
+    print(text, flush=True)
+    return INTERRUPTED if options.progress.stopped else output.status

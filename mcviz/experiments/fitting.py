@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mcviz.assessment import MIN_RUNS, Assessment
+from mcviz.display import Shown
 from mcviz.errors import InputError
 from mcviz.experiments.budget import BUDGET, fit_on_budget, runs_for_verdict
 from mcviz.experiments.noise_alone import fit_noise_alone
@@ -20,7 +21,7 @@ from mcviz.models import stopping
 from mcviz.models.setup import Setup
 from mcviz.progress import Progress
 from mcviz.study import MAX_VALUES, Study
-from mcviz.text import number, shorten
+from mcviz.text import shorten
 
 METHODS = {
     "means": "Match the means (minimum X²)",
@@ -28,8 +29,8 @@ METHODS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class FittedModel:
+@dataclass(frozen=True, eq=False, repr=False)
+class FittedModel(Shown):
     """What `fit_model` found.
 
     Attributes
@@ -60,9 +61,6 @@ class FittedModel:
     setup: Setup | None = None  # at the fitted values, where there is a model to run
     report: FitReport | None = None
     criterion: tuple[str, float] | None = None  # its name, and its value at the fit
-
-    def __repr__(self) -> str:
-        return f"FittedModel({', '.join(f'{name}={number(v)}' for name, v in self.parameters.items())})"
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from mcviz.arrays import Array
 from mcviz.checks.moments import squared_scores
 from mcviz.checks.monte_carlo import MonteCarloTest, monte_carlo_test
+from mcviz.display import Shown
 from mcviz.errors import InputError
 from mcviz.experiments.fit import MAX_FREE, Fit, by_likelihood, default_free, fit
 from mcviz.experiments.search import TRIALS_EACH, Interim, patient, values_at
@@ -53,8 +54,8 @@ class FittedParameter:
         return notes
 
 
-@dataclass(frozen=True, eq=False)
-class FitReport:
+@dataclass(frozen=True, eq=False, repr=False)
+class FitReport(Shown):
     fit: Fit
     parameters: tuple[FittedParameter, ...]
     fixed: MonteCarloTest  # Y² as if the parameters had been known beforehand

@@ -17,7 +17,19 @@ _NOISE_KEY = 1  # a third number in the spawn key, where the models' own streams
 
 @dataclass(frozen=True)
 class Layer:
-    """Applied to runs in this order, so that the rule sees what an observer would have seen."""
+    """Noise, rounding and a rule, applied to runs in that order: the rule sees what an observer would.
+
+    Attributes
+    ----------
+    noise : Noise or None
+    round : float or None
+    keep : Keep or None
+
+    Examples
+    --------
+    >>> Layer.parse(noise="t:4.8", keep="total >= 50").as_text()
+    {'noise': 't:4.8', 'keep': 'total>=50'}
+    """
 
     noise: Noise | None = None
     round: float | None = None

@@ -20,7 +20,7 @@ from mcviz.arrays import Array
 from mcviz.checks.own_statistics import own_values
 from mcviz.errors import InputError
 from mcviz.layer import Layer
-from mcviz.readers.binary import load_array
+from mcviz.readers.formats.numpy_files import load_array
 from mcviz.readers.source import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Source
 from mcviz.reading import Reading
 from mcviz.study import Geography, Observation, Origin, Study, Terms, Truth, build_study
