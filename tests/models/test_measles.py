@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize
 
 import mcviz
 from mcviz.datasets import bundled
@@ -12,6 +12,7 @@ from mcviz.models.measles.model import MEASLES
 from mcviz.models.measles.parameters import LOCAL_TOTAL, OUTBREAK, TOTAL
 from mcviz.models.measles.seir import solve_seir
 from mcviz.models.measles.simulation import run_outbreaks
+from mcviz.testing import assert_same
 
 
 def final_share(r0):
@@ -44,10 +45,10 @@ def test_hagelloch_agrees_with_a_plain_simulation():
         waits = rng.exponential(1 / np.maximum(rates, 1e-30))
         waits = np.where(waits < rng.gamma(16, 7 / 16, (188, 1)), waits + rng.gamma(16, 10 / 16, 188), 0)
         ill = dijkstra(waits, indices=first)
-        slow.append([np.isfinite(ill).sum(), (ill < 42).sum()])
-    study = mcviz.simulate("measles", 4000, home_rate=0.2, school_rate=0.3, community_rate=0.05, stay_home=0)
-    fast = np.column_stack([study.outcomes[TOTAL], study.simulated[:, :6].sum(axis=1)])
-    assert stats.ks_2samp(slow, fast, method="asymp").pvalue.min() > 0.005
+        slow.append([np.isfinite(ill).sum(), *np.histogram(ill[ill < 91], range(0, 92, 7))[0]])
+    study = mcviz.simulate("measles", 1000, home_rate=0.2, school_rate=0.3, community_rate=0.05, stay_home=0)
+    fast = np.column_stack([study.outcomes[TOTAL], study.simulated])
+    assert_same(np.array(slow), fast)
 
 
 def test_outbreaks_fall_as_immunity_rises():

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 import shapely
-from scipy import stats
 
 import mcviz
 from mcviz.datasets import bundled, connecticut_map
+from mcviz.testing import assert_same
 
 
 def event_by_event(rng, alpha, beta, mu, deadlines):
@@ -38,12 +38,10 @@ def test_the_fast_simulator_agrees_with_an_event_loop(model, values):
     )
     deadlines = np.where(towns["borders_new_york"], 6371 * np.arccos(np.minimum(cosine, 1)) / 4, np.inf)
     rng, rates = np.random.default_rng(1), {"beta": values["alpha"], **values}
-    study = mcviz.simulate(model, runs=10_000, **values)
+    study = mcviz.simulate(model, runs=600, **values)
     slow = np.array([event_by_event(rng, deadlines=deadlines, **rates) for _ in range(600)])
     slow, fast = slow[:, towns.index.get_indexer(study.labels)], study.simulated
-    assert stats.ks_2samp(slow, fast, method="asymp").pvalue.min() > 0.01 / 157
-    for joint in (np.mean, np.max, np.std):
-        assert stats.ks_2samp(joint(slow, axis=1), joint(fast, axis=1)).pvalue > 0.003
+    assert_same(slow, fast)
 
 
 @pytest.mark.parametrize("model", ["river", "homogeneous", "mvn", "measles"])
