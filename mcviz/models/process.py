@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import IO, Any
 
 from mcviz.errors import StoppedError
@@ -21,8 +22,23 @@ from mcviz.text import number
 _GLANCE = 0.1  # seconds between looks at the clock and the stop signal
 _STDERR_BYTES = 600
 
+# A program in a group of its own hears nothing if mcviz is killed or its terminal closes. This small process
+# is told of each one, and ends those still running when its input closes.
+_GUARD = """
+import os, sys
+running = set()
+for line in sys.stdin:
+    (running.add if line[0] == "+" else running.discard)(int(line[1:]))
+for group in running:
+    try:
+        os.killpg(group, 9)
+    except OSError:
+        pass
+"""
+
 _running: set[subprocess.Popen[bytes]] = set()
 _exiting = threading.Event()
+_guard_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -42,11 +58,13 @@ def run_program(arguments: Sequence[str], folder: str, seconds: float) -> Finish
         )
         _running.add(process)
         try:
+            _tell_guard(f"+{process.pid}")
             fault = _wait(process, seconds, (stdout, stderr))
         finally:
             _kill_group(process)
             process.wait()
             _running.discard(process)
+            _tell_guard(f"-{process.pid}")
         stdout.seek(0)
         stderr.seek(max(0, _length(stderr) - _STDERR_BYTES))
         return Finished(
@@ -99,6 +117,19 @@ def _kill_group(process: subprocess.Popen[bytes]) -> None:
         elif process.returncode is None:
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
     process.kill()
+
+
+def _tell_guard(news: str) -> None:
+    if sys.platform != "win32":
+        with _guard_lock, contextlib.suppress(OSError):
+            _guard().stdin.write(f"{news}\n".encode())
+
+
+@cache
+def _guard() -> Any:
+    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    command = [sys.executable, "-I", "-S", "-c", _GUARD]
+    return subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, **quiet, **_own_group())
 
 
 def _end_all() -> None:

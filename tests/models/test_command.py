@@ -134,7 +134,8 @@ def test_stop_ends_the_runs_in_hand(model, tmp_path):
 
 
 @posix
-def test_ctrl_c_ends_the_runs_in_hand(model, tmp_path):
+@pytest.mark.parametrize(("ending", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_no_run_outlives_mcviz(model, tmp_path, ending, status):
     with subprocess.Popen(
         [sys.executable, "-m", "mcviz", "check", "--model", model(HANGS), "--workers", "2"],
         env={**os.environ, "PYTHONPATH": str(ROOT)},
@@ -142,7 +143,7 @@ def test_ctrl_c_ends_the_runs_in_hand(model, tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as command:
         eventually(lambda: len(list(tmp_path.glob("*.pid"))) == 2)
-        command.send_signal(signal.SIGINT)
+        command.send_signal(signal.Signals[ending])
         assert b"Traceback" not in command.communicate(timeout=20)[1]
-    assert command.returncode == 130
+    assert command.returncode == status
     eventually(lambda: children_ended(tmp_path))

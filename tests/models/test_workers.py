@@ -1,5 +1,6 @@
 """Workers that crash, vanish or print, on local processes and on a Dask cluster at 127.0.0.1."""
 
+import json
 import os
 import subprocess
 import sys
@@ -23,6 +24,15 @@ def simulate(rng):
         os._exit(1)
     return run
 """
+LOUD = """
+import ctypes, os
+OBSERVED = [0, 0]
+def simulate(rng):
+    print("from Python")
+    os.write(1, b"from another program")
+    ctypes.CDLL(None).puts(b"from C")
+    return rng.random(2)
+"""
 PLAIN = "OBSERVED = [0, 0]\ndef simulate(rng): return rng.random(2)"
 
 
@@ -39,6 +49,14 @@ def test_a_run_that_always_crashes_leaves_the_runs_before_it(cli, write, tmp_pat
     assert "crashed" in cli.refusal("check", "--model", model, "--workers", 2, "--save", saved)
     fatal = int(np.argmax(mcviz.simulate(write("plain.py", PLAIN), 200).simulated[:, 0] > 0.99))
     assert fatal - 5 <= mcviz.open_study(saved).runs <= fatal
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="finds the C library as POSIX does")
+def test_nothing_that_a_model_prints_gets_into_the_json(write):
+    words = ["check", "--model", write("m.py", LOUD), "--runs", "20", "--workers", "2", "--json"]
+    done = subprocess.run([sys.executable, "-m", "mcviz", *words], cwd=ROOT, capture_output=True, text=True)
+    assert json.loads(done.stdout)["runs"] == 20
+    assert done.stderr.count("from another program") == 20
 
 
 def test_a_cluster_needs_no_mcviz_on_its_scheduler_and_outlives_a_restart(write, tmp_path, monkeypatch):
