@@ -63,10 +63,15 @@ def declared_statistics(declared: Any, file: str) -> dict[str, OwnStatistic]:
     return {str(name): function for name, function in declared.items()}
 
 
-def declared_terms(value_label: Any, observed: Sequence[Output]) -> Terms:
-    label = str(value_label or "Value")
-    time = next((axis for output in observed for axis in output.axes if is_time(axis)), "t")
+def declared_terms(value_label: Any, given: Any, observed: Sequence[Output]) -> Terms:
+    """A table's column names become the words. A lone Series's do not, or released outcomes' keys change."""
+    terms, first = Terms(), observed[0]
+    if time := next((axis for axis in first.axes if is_time(axis) and axis != "t"), ""):
+        terms = replace(terms, time=capital(time))
+    if len(observed) == 1 and (isinstance(given, Mapping) or len(getattr(given, "columns", ())) > 1):
+        terms = replace(terms, value=capital(first.name) or terms.value)
+        if first.axes == (time,) and time.isalpha():
+            terms = replace(terms, site=time.lower(), sites=f"{time.lower()}s")
+    label = str(value_label or terms.value)
     bracket = re.search(r"\(([^()]+)\)$", label)
-    return Terms(
-        value=label, time="Time" if time == "t" else capital(time), unit=bracket[1] if bracket else ""
-    )
+    return replace(terms, value=label, unit=bracket[1] if bracket else "")

@@ -21,7 +21,7 @@ from mcviz.errors import InputError, ModelError
 from mcviz.models.base import Model, Runs, Stream, block_rng
 from mcviz.models.command import Command, declared_command
 from mcviz.models.declarations import declared_parameters, declared_statistics, declared_terms
-from mcviz.models.outputs import Output, in_order, outputs_of, possible_keys
+from mcviz.models.outputs import in_order, outputs_of, possible_keys
 from mcviz.models.placing import Placer
 from mcviz.models.sites import site_table, targets_for
 from mcviz.study import Observation, OwnStatistic, Truth, Values
@@ -30,6 +30,7 @@ from mcviz.text import shorten
 # Not STATISTICS or COMMAND: `import statistics` and a variable called `command` are too common.
 _EITHER_CASE = ("PARAMETERS", "OBSERVED", "SITES", "TITLE", "VALUE_LABEL")
 _MOST_DISCARDS = 5000
+_TRIAL_SEED = 2**32  # beyond the users' seeds, so that a trial run is never the observation itself
 
 
 def load_model(path: Path) -> Model:
@@ -92,7 +93,10 @@ class UserModel(Model):
                 given = self._call(declared) if callable(declared) else declared
                 observed = outputs_of(given, "OBSERVED must hold", self._constant_column(given, values))
             else:
-                observed = self._simulated_observation(truth)
+                true_values = self.resolve(truth.values)
+                given = next(self._kept_runs(true_values, truth.seed))
+                keys = self._constant_column(given, true_values)
+                observed = [in_order(part) for part in outputs_of(given, f"{self._who} must return", keys)]
             targets = targets_for(observed, self._declared("SITES"))
         sites = site_table(targets)
         return Observation(
@@ -102,7 +106,7 @@ class UserModel(Model):
             description=f"Observations from {Path(self._path).name}"
             if real
             else f"Simulated observation, not real data: a run of {self.title}",
-            terms=declared_terms(self._declared("VALUE_LABEL"), observed),
+            terms=declared_terms(self._declared("VALUE_LABEL"), given, observed),
             notes=(*self._case_hints(), *{target.remark for target in targets if target.remark}),
             conditions={"labels": list(sites["label"]), "targets": targets},
         )
@@ -142,7 +146,7 @@ class UserModel(Model):
             try:
                 returned = self._simulate(block_rng(seed, Stream.OBSERVATION, block), values)
             except ModelError as error:
-                raise ModelError(f"The model failed while drawing a simulated observation: {error}") from None
+                raise ModelError(f"The model failed in a trial run: {error}") from None
             if returned is not None:
                 yield returned
         raise ModelError(
@@ -150,18 +154,14 @@ class UserModel(Model):
             f"{_MOST_DISCARDS:,} tries."
         )
 
-    def _simulated_observation(self, truth: Truth) -> list[Output]:
-        values = self.resolve(truth.values)
-        given = next(self._kept_runs(values, truth.seed))
-        keys = self._constant_column(given, values, truth.seed)
-        return [in_order(output) for output in outputs_of(given, f"{self._who} must return", keys)]
-
-    def _constant_column(self, table: Any, values: Values, seed: int = 1) -> tuple[str, ...]:
+    def _constant_column(self, table: Any, values: Values) -> tuple[str, ...]:
         """A column such as `dose` labels the rows, whatever its name, if the runs all have its entries."""
         if not (candidates := possible_keys(table)):
             return ()
-        for run in map(possible_keys, islice(self._kept_runs(values, seed), 2)):
+        for run in map(possible_keys, islice(self._kept_runs(values, _TRIAL_SEED), 2)):
             candidates = {name: own for name, own in candidates.items() if own <= run.get(name, set())}
+            if not candidates:
+                break
         return tuple(candidates)[:1]
 
     @contextlib.contextmanager

@@ -6,7 +6,7 @@ def test_the_mesa_example_is_repeatable_and_answers_to_its_parameter():
     file, here = ROOT / "examples" / "mesa_wealth.py", mcviz.Backend(workers=1)
     few, again = (mcviz.simulate(file, runs, backend=here) for runs in (20, 3))
     assert (few.simulated[:3] == again.simulated).all()
-    assert (few.terms.time, list(few.sites["time"])) == ("Step", [2, 5, 10, 20])
+    assert (few.terms.value, few.terms.sites, list(few.sites["time"])) == ("Gini", "steps", [2, 5, 10, 20])
     assert mcviz.assess(few).verdict == "consistent"
     assert not (mcviz.simulate(file, 3, backend=here, agents=10).simulated == again.simulated).all()
 
