@@ -17,11 +17,11 @@ import pandas as pd
 from mcviz.errors import InputError
 from mcviz.readers import memory
 from mcviz.readers.building.assemble import Upload, assemble
-from mcviz.readers.building.halves import Observed, RunSet, observed_from, runs_from
+from mcviz.readers.building.halves import Observed, RunSet, observed_from, runs_from, with_site_table
 from mcviz.readers.building.site_table import sites_from_labels
 from mcviz.readers.formats.arrays import groups_of
 from mcviz.readers.formats.files import named_part, read_table
-from mcviz.readers.formats.folders import ZIP, Folder, Paths, open_paths, unzipped
+from mcviz.readers.formats.folders import Folder, Paths, open_paths, unzipped
 from mcviz.readers.moved import keep_old_imports
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.roles.layout import KINDS, Kind
@@ -81,7 +81,7 @@ def read_study(
     """
     kind = _kind(layout)
     source = _opened(simulated, *(path for path in (observed, sites, outlines) if _is_path(path)))
-    source = (unzipped(source) or source) if isinstance(source, Source) and source.read(4) == ZIP else source
+    source = (unzipped(source) or source) if isinstance(source, Source) else source
     runs = _table(source, options, "simulated")
     seen = _opened(observed) if observed is not None else None
     if seen is None or (_is_path(observed) and _is_path(simulated) and Path(observed) == Path(simulated)):
@@ -100,6 +100,7 @@ def read_study(
 def read_runs(
     source: Any,
     *,
+    sites: Any = None,
     where: Mapping[str, object] | None = None,
     layout: str | None = None,
     options: ReadOptions | None = None,
@@ -109,6 +110,8 @@ def read_runs(
     Parameters
     ----------
     source : path, sequence of paths, array, pandas or xarray object, or Study
+    sites : path, DataFrame or mapping, optional
+        A table that describes the sites.
     where, layout, options
         As for `read_study`.
 
@@ -118,6 +121,17 @@ def read_runs(
         ``values`` (runs × sites, NaN in any gaps), ``sites``, ``labelled``, ``joint_within_groups``,
         ``reading`` and ``notes``.
     """
+    found = _runs(source, where, layout, options)
+    if sites is None:
+        return found
+    return with_site_table(
+        found, _table(pd.DataFrame(sites) if isinstance(sites, Mapping) else _opened(sites), options, "sites")
+    )
+
+
+def _runs(
+    source: Any, where: Mapping[str, object] | None, layout: str | None, options: ReadOptions | None
+) -> RunSet:
     if isinstance(source, Study):
         labelled = source.labels != [str(site + 1) for site in range(len(source.labels))] or bool(
             source.reading

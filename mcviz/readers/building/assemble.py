@@ -29,6 +29,7 @@ from mcviz.readers.formats.outlines import read_outlines
 from mcviz.readers.roles.conventions import single_runs, usable
 from mcviz.readers.roles.evidence import codes_of, constant_within
 from mcviz.readers.roles.guess import guess_layout
+from mcviz.readers.roles.headers import with_header
 from mcviz.readers.roles.layout import Kind, Layout
 from mcviz.readers.roles.observations import guess_observed
 from mcviz.readers.roles.one_file import split_observed
@@ -67,7 +68,7 @@ class Upload:
         simulated, observed = (
             split_observed(simulated) if self.observed is None else (simulated, usable(self.observed))
         )
-        return single_runs(simulated), observed
+        return single_runs(simulated if observed is None else with_header(simulated, observed)), observed
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +137,13 @@ def assemble(upload: Upload, kind: Kind | None = None) -> Study:
     against = seen.layout.values if seen and seen.layout.kind != "rows" else (layout.observed or "",)
     against = tuple(column for column in against if column in (seen or runs).table.columns)
     reading = tell(
-        upload.simulated, layout, study.sites, study.runs, doubts, against=against, chosen=upload.where
+        upload.simulated if table.has_header == upload.simulated.has_header else table,
+        layout,
+        study.sites,
+        study.runs,
+        doubts,
+        against=against,
+        chosen=upload.where,
     )
     return replace(study, reading=reading)
 
@@ -298,7 +305,11 @@ def _outlined(sites: pd.DataFrame, shaped: Reshaped, outlines: Source) -> tuple[
 
 def _terms(sites: pd.DataFrame, layout: Layout) -> Terms:
     values = layout.stems or layout.values
-    named = len(values) == 1 and name_key(values[0]) not in names.VALUE and not values[0].isdigit()
+    named = (
+        len(values) == 1
+        and name_key(values[0]) not in names.VALUE
+        and not (values[0].isdigit() or (layout.stems and names.is_key(values[0])))
+    )
     dated = "date" in sites
     return Terms(
         value=values[0] if named else "Value",

@@ -60,10 +60,12 @@ def size_ratio(observed: Array, simulated: Array) -> float:
 def _other_scale(observed: Array, runs: Array) -> bool:
     """Far from every run, and not just from the usual one: an outbreak that dies out is tiny too."""
     finite = runs[np.isfinite(runs)]
-    if len(observed) < 2 or not finite.size:
+    if not finite.size:
         return False
     size, sizes = np.abs(observed).mean(), np.abs(np.nan_to_num(runs)).mean(axis=1)
     ratio = size_ratio(observed, runs)
+    if len(observed) < 3:  # one value can be near 0, or far out, by chance
+        return bool(ratio > 5 * _OTHER_SCALE and size > 5 * sizes.max())
     if (ratio > _OTHER_SCALE and size > 5 * sizes.max()) or (
         ratio < 1 / _OTHER_SCALE and size < sizes.min() / 5
     ):

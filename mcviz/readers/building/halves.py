@@ -14,7 +14,7 @@ from mcviz.readers.building.endings import settle_endings
 from mcviz.readers.building.join import Join, join, relabelled
 from mcviz.readers.building.observed import clash_error, relevant_rows, reshape_observed
 from mcviz.readers.building.reshape import MEASURE, Reshaped, joined
-from mcviz.readers.building.site_table import sites_from_labels, time_part
+from mcviz.readers.building.site_table import join_site_table, sites_from_labels, time_part
 from mcviz.readers.building.telling import tell
 from mcviz.readers.cells.labels import SEPARATOR, clean
 from mcviz.readers.roles.conventions import usable
@@ -55,6 +55,16 @@ def runs_from(table: Table, where: Mapping[str, str], kind: Kind | None) -> RunS
     reading = tell(table, layout, sites, len(shaped.values), [*layout.doubts, *doubts], chosen=where)
     notes = [*runs.table.notes, *layout.notes, *notes, *shaped.notes]
     return RunSet(shaped.values, sites, shaped.labelled, bool(shaped.sampled_by), reading, tuple(notes))
+
+
+def with_site_table(runs: RunSet, table: Table) -> RunSet:
+    shaped = Reshaped(
+        runs.values, _pieces(list(runs.sites["label"])), np.arange(len(runs.sites)), runs.labelled
+    )
+    sites, notes = join_site_table(runs.sites, shaped, table)
+    if runs.joint_within_groups:
+        sites["group"] = runs.sites["group"]
+    return replace(runs, sites=sites, notes=(*runs.notes, *table.notes, *notes))
 
 
 def observed_from(table: Table, sites: pd.DataFrame | None) -> Observed:
@@ -112,14 +122,20 @@ def _keys_of(sites: pd.DataFrame) -> Iterator[pd.DataFrame]:
             label.removeprefix(f"{name}{SEPARATOR}")
             for label, name in zip(labels, sites["output"], strict=True)
         ]
-    pieces = [label.split(SEPARATOR) for label in labels]
-    parts = pd.DataFrame(pieces if len(set(map(len, pieces))) == 1 else labels, dtype=object)
+    parts = _pieces(labels)
     times = [clean(time) for time in sites.get("date", sites.get("time", []))]
-    yield parts.set_axis(["time" if list(parts[at]) == times else f"part {at}" for at in parts], axis=1)
+    yield parts.set_axis(["time" if list(parts[at]) == times else at for at in parts], axis=1)
     for columns in (["date"], ["time"], ["group", "date"], ["group", "time"], ["x", "y"], ["lon", "lat"]):
         offered = sites.attrs.get("labelled", True) and set(columns) <= set(sites)
         if offered and not sites.duplicated([*columns, *{"output"} & set(sites)]).any():
             yield sites[columns].map(clean).astype(object).reset_index(drop=True)
+
+
+def _pieces(labels: list[str]) -> pd.DataFrame:
+    pieces = [label.split(SEPARATOR) for label in labels]
+    return pd.DataFrame(pieces if len(set(map(len, pieces))) == 1 else labels, dtype=object).add_prefix(
+        "part "
+    )
 
 
 def _join_by(table: Table, sites: pd.DataFrame, parts: pd.DataFrame) -> tuple[Side, Reshaped, Join]:

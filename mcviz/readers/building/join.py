@@ -10,7 +10,9 @@ from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.readers.building.reshape import Reshaped, joined
 from mcviz.readers.cells import names
+from mcviz.readers.cells.dates import ISO
 from mcviz.readers.cells.labels import match, name_key, natural_order
+from mcviz.readers.cells.numbers import is_plain_number
 from mcviz.text import count, listing
 
 _MAX_PARTS = 6  # beyond this, the parts of the labels are taken in the order given
@@ -157,7 +159,8 @@ def _out_of_order(side: Reshaped) -> bool:
     """Numbers or dates that should have told the order, and do not rise."""
     labels = side.labels
     ordered = _count_from(labels) is not None or (
-        names.is_time(side.parts.columns[0]) and all(label[:1].isdigit() for label in labels)
+        all(map(ISO.fullmatch, labels))
+        or (names.is_time(side.parts.columns[0]) and all(map(is_plain_number, labels)))
     )
     return (
         side.parts.shape[1] == 1

@@ -27,10 +27,10 @@ def tell(
 ) -> Reading:
     """`table` is the runs' table as it was read, `against` the observed columns, `chosen` any settings."""
     values = layout.stems or layout.values
-    if layout.kind == "long" or layout.stems:
+    if layout.kind == "long" or (layout.stems and not names.is_key(layout.stems[0])):
         subject = listing(values) if table.has_header else "the values"
     else:
-        subject, values = "the values", tuple(_collapsed(values))
+        subject, values = "the values", tuple(_collapsed(layout.values))
     if "output" in sites and not layout.outputs:
         subject += f" for {listing(sites['output'].unique())}"
     plain = {*map(name_key, values), *names.OBSERVED, *names.VALUE, "x"}

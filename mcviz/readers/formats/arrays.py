@@ -19,7 +19,7 @@ from mcviz.readers.table import Known, Table, numbered
 from mcviz.study import MAX_VALUES
 from mcviz.text import listing
 
-OUTPUT_AND_SITE = "output and site"
+_OUTPUT_AND_SITE = "output and site"
 _PREDICTIVE, _OBSERVED = "posterior_predictive", "observed_data"
 _MADE_UP_DIMENSION = re.compile(r"(.*_)?dim_\d+")  # ArviZ gives these the coordinates 0, 1, 2...
 
@@ -124,6 +124,7 @@ def table_from_inference_data(groups: Mapping[str, Any], file: str, options: Rea
             if len({groups[drawn][name].dims for name in pairs.values()}) > 1:
                 dataset = _end_to_end(dataset, file)
     table = table_from_xarray(dataset, file, replace(options, sheet=None))
+    table = _outputs_apart(table) if _OUTPUT_AND_SITE in table.columns else table
     known = replace(table.known, origin="InferenceData", unread=(*table.known.unread, *unread))
     return replace(table, options=options, known=known)
 
@@ -145,8 +146,19 @@ def _end_to_end(dataset: Any, file: str) -> Any:
             variable.transpose(*runs, *dims).to_numpy().reshape(*(dataset.sizes[d] for d in runs), -1)
         )
     return xr.Dataset(
-        {"value": ((*runs, OUTPUT_AND_SITE), np.concatenate(blocks, axis=-1))}, {OUTPUT_AND_SITE: labels}
+        {"value": ((*runs, _OUTPUT_AND_SITE), np.concatenate(blocks, axis=-1))}, {_OUTPUT_AND_SITE: labels}
     )
+
+
+def _outputs_apart(table: Table) -> Table:
+    both = table.frame[_OUTPUT_AND_SITE].cat
+    parts = np.array([label.split(SEPARATOR, 1) for label in both.categories])
+    columns = {
+        name: pd.Categorical(parts[:, at]).take(both.codes) for at, name in enumerate(("variable", "site"))
+    }
+    axes = (*table.known.axes[:-1], *columns)
+    known = replace(table.known, axes=axes, variables={"value": axes})
+    return replace(table, frame=table.frame.drop(columns=_OUTPUT_AND_SITE).assign(**columns), known=known)
 
 
 def _as_dataset(array: Any) -> Any:

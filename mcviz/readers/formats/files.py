@@ -8,10 +8,11 @@ from dataclasses import replace
 from mcviz.errors import InputError
 from mcviz.readers.cells.labels import find_column, match
 from mcviz.readers.cells.names import PART_NAMES
+from mcviz.readers.cells.numbers import looks_numeric
 from mcviz.readers.formats import netcdf, nonmem, numpy_files, stan, vectors
 from mcviz.readers.formats.decoding import as_utf8
 from mcviz.readers.formats.delimited import read_delimited
-from mcviz.readers.formats.folders import Folder, stem, unzipped
+from mcviz.readers.formats.folders import ZIP, Folder, stem, unzipped
 from mcviz.readers.formats.parquet import read_parquet
 from mcviz.readers.formats.parts import SeveralPartsError
 from mcviz.readers.formats.r_files import is_r, read_r
@@ -31,7 +32,7 @@ def read_table(source: Source | Folder, options: ReadOptions | None = None, role
         return _read_folder(source, options, role)
     source = source.unpacked()
     start = source.read(_START)
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith(ZIP):
         try:
             return _read_archive(source, options, role)
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
@@ -51,13 +52,15 @@ def read_table(source: Source | Folder, options: ReadOptions | None = None, role
             f"{source.name} is a pickle, which mcviz never loads. Save it as CSV, Parquet or npy."
         )
     table = _read_text(source, options)
+    if options.header and role == "observed" and len(table.columns) == 1 and looks_numeric(table.columns[0]):
+        table = _read_text(source, replace(options, header=None))  # the flag was meant for the runs
     return replace(table, known=replace(table.known, alone=True))
 
 
 def named_part(source: Source | Folder, options: ReadOptions | None, role: str) -> Table | None:
     """The sheet, object, group or file named for `role`, if there are several and that is one of them."""
     options = options or ReadOptions()
-    if isinstance(source, Source) and source.read(2) == b"PK":
+    if isinstance(source, Source):
         source = unzipped(source) or source
     if isinstance(source, Folder):
         member = source.named(role)

@@ -37,6 +37,18 @@ class Folder:
         Source(name, b"").check_unpacked(sum(member.size for member in members))
         return Folder(name, tuple(sorted(members, key=lambda member: natural_key(member.name))))
 
+    def unpacked(self) -> "Folder":
+        """In memory. The limit is for all the files together, also where each is compressed by itself."""
+        members, size = [], 0
+        for member in self.members:
+            members.append(Source(member.name, member.read()).unpacked())
+            size += members[-1].size
+            if members[-1].read(4) == ZIP:
+                with members[-1].archive() as archive:
+                    size += sum(inner.file_size for inner in archive.infolist())
+            Source(self.name, b"").check_unpacked(size)
+        return Folder(self.name, tuple(members))
+
     def named(self, role: str) -> Source | None:
         """The one file called, say, observed.csv. Many that are each called data.csv are runs."""
         stems = [stem(member.name) for member in self.members]
@@ -66,22 +78,30 @@ def open_paths(given: Paths, leave_out: Sequence[str | Path] = ()) -> Source | F
 
 
 def unzipped(source: Source) -> Folder | None:
-    """None for the zip archives that are a format of their own: workbooks and npz files."""
+    """None for anything but a zip archive of files. Workbooks and npz files are formats of their own."""
+    if not _is_archive(source):
+        return None
     with source.archive() as archive:
-        names = archive.namelist()
-        if any(name.startswith("xl/") or name == "content.xml" for name in names):
-            return None
-        if all(name.endswith(".npy") and not re.search(r"(?<!arr_)\d\.npy|/", name) for name in names):
-            return None
-        files = [name for name in names if not name.endswith("/") and not _NOT_DATA.search(name)]
+        files = [name for name in archive.namelist() if not name.endswith("/") and not _NOT_DATA.search(name)]
         root = len(_shared_folder(files, "/"))
         try:
-            return Folder.of(
-                source.name,
-                [Source.from_bytes(name, archive.read(name)).called(name[root:]) for name in files],
-            )
+            members = [Source.from_bytes(name, archive.read(name)).called(name[root:]) for name in files]
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, NotImplementedError) as error:
             raise source.damaged("zip archive") from error
+    folder = Folder.of(source.name, members).unpacked()
+    if any(map(_is_archive, folder.members)):
+        raise InputError(f"{source.name} has archives inside archives. Unpack them first.")
+    return folder
+
+
+def _is_archive(source: Source) -> bool:
+    if source.read(4) != ZIP:
+        return False
+    with source.archive() as archive:
+        names = archive.namelist()
+    is_npz = all(name.endswith(".npy") and "/" not in name for name in names)
+    is_npz = is_npz and not (len(names) > 2 and len({re.sub(r"\d+", "", name) for name in names}) == 1)
+    return not (is_npz or any(name.startswith("xl/") or name == "content.xml" for name in names))
 
 
 def _shared_folder(paths: Sequence[str], separator: str) -> str:

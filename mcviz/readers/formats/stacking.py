@@ -13,7 +13,7 @@ from mcviz.readers.cells import names
 from mcviz.readers.cells.numbers import is_plain_number
 from mcviz.readers.formats.folders import Folder, without_extension
 from mcviz.readers.source import Source
-from mcviz.readers.table import FILE, Table
+from mcviz.readers.table import FILE, UNNAMED, Table
 from mcviz.text import count, listing
 
 Read = Callable[[Source], Table]
@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"([A-Za-z]*)[_=\- ]?(\d+(?:\.\d+)?)")
 
 
 def stack(folder: Folder, read: Read) -> Table:
-    members = _unpacked(folder)
+    members = folder.unpacked().members
     table, paths, sizes = _as_one_text(folder.name, members, read) or _one_by_one(folder.name, members, read)
     labels = [without_extension(path) for path in paths]
     labels = labels if len(set(labels)) == len(labels) else paths
@@ -35,21 +35,6 @@ def stack(folder: Folder, read: Read) -> Table:
     known = replace(table.known, alone=False, batches=tuple(added)[:1], settings=tuple(added)[1:])
     frame = pd.concat([table.frame, pd.DataFrame(columns, table.frame.index)], axis=1)
     return replace(table, name=folder.name, frame=frame, known=known)
-
-
-def _unpacked(folder: Folder) -> list[Source]:
-    """The limit is for all of them together, also where each is compressed by itself."""
-    members, size = [], 0
-    for member in folder.members:
-        members.append(Source(member.name, member.read()).unpacked())
-        if members[-1].read(4) == b"PK\x03\x04":
-            with members[-1].archive() as archive:
-                if any(name.lower().endswith(".zip") for name in archive.namelist()):
-                    raise InputError(f"{folder.name} has archives inside archives. Unpack them first.")
-                size += sum(inner.file_size for inner in archive.infolist())
-        size += members[-1].size
-        Source(folder.name, b"").check_unpacked(size)
-    return members
 
 
 def _as_one_text(
@@ -80,11 +65,15 @@ def _one_by_one(name: str, members: Sequence[Source], read: Read) -> tuple[Table
     tables, rows = {}, 0
     for member in members:
         try:
-            tables[member.name] = table = read(member)
+            table = read(member)
         except InputError:
             if usual[1] == 1 or _pattern(member.name) == usual[0]:
                 raise
             continue
+        row_numbers = UNNAMED in table.columns and table.is_numeric(UNNAMED) and table.frame.shape[1] > 2
+        tables[member.name] = (
+            table.without([UNNAMED]) if row_numbers and any(map(names.is_key, table.columns)) else table
+        )
         rows += len(table)
         Source(name, b"").check_shape(rows, table.frame.shape[1])
     first = next(table for path, table in tables.items() if _pattern(path) == usual[0])

@@ -160,6 +160,15 @@ def find_twins(table: Table, observed: Table | None) -> dict[str, str]:
         ours = [column for column in ours if names.is_key(column) or not holds_values(table, column)]
     ours = [column for column in ours if column not in twins and not names.is_run(column)]
     theirs = [c for c in theirs if c not in twins.values() and name_key(c) not in (*names.OBSERVED, "value")]
+    # Values agree by chance, so the columns that are likely to hold them are passed over.
+    last = [column for column in observed.columns if holds_values(observed, column)][-1:]
+    theirs = [column for column in theirs if column not in last or names.is_key(column)]
+    numbered = {
+        column for members in families(table.columns).values() if len(members) > 2 for column in members
+    }
+    ours = [
+        column for column in ours if column not in numbered and (table.has_header or _is_tidy(table, column))
+    ]
     if not (ours and theirs) or len(observed) == 1:
         return twins
     cells = {column: _some_labels(table, column) for column in ours}
@@ -174,6 +183,15 @@ def counts_rows(table: Table) -> bool:
     """R's and pandas's row numbers are not labels."""
     labels = table.labels(UNNAMED)
     return labels[0] in ("0", "1") and labels == [str(row + int(labels[0])) for row in range(len(table))]
+
+
+def _is_tidy(table: Table, column: str) -> bool:
+    """Whether a column with no name could be a key: words, or a few values used equally often."""
+    if not holds_values(table, column):
+        return True
+    if column not in table.columns[:3] or len(table.columns) > 4 + len(table.known.batches) or len(table) < 8:
+        return False
+    return bool(table.known.batches) or np.ptp(np.bincount(table.raw_codes(column))) == 0
 
 
 def _some_labels(table: Table, column: str) -> list[str]:

@@ -10,6 +10,7 @@ from mcviz.readers.roles import evidence
 from mcviz.readers.roles.conventions import by_convention, single_runs, usable
 from mcviz.readers.roles.dimensions import guess_dimensions
 from mcviz.readers.roles.evidence import codes_of, distinct, ends, families, holds_values
+from mcviz.readers.roles.headers import header_doubts
 from mcviz.readers.roles.layout import Kind, Layout
 from mcviz.readers.roles.long_tables import batch_columns, evident_keys, guess_long, named_run
 from mcviz.readers.roles.observations import guess_observed, observed_labels
@@ -65,6 +66,7 @@ def _guess_table(table: Table, known: Sequence[str], kind: Kind | None, observed
     if found == "columns":
         return guess_columns(table, known, observed, twins)
     layout = guess_rows(table, known, observed, sites)
+    layout = replace(layout, doubts=(*layout.doubts, *header_doubts(table)))
     if kind or observed is None or layout.stems or stated.run or (known and table.has_header):
         return layout
     # With no labels to go by, the shape decides.
@@ -88,6 +90,8 @@ def _guess_kind(table: Table, known: Sequence[str], observed: Table | None, twin
         and all(holds_values(table, column) for column in stated.run)
         and families(stated.run)
     ):
+        return "columns"
+    if _lists_sites(table, known, twins):
         return "columns"
     if not in_header and _is_long(table, run, known, observed, twins):
         return "long"
@@ -118,6 +122,19 @@ def _guess_kind(table: Table, known: Sequence[str], observed: Table | None, twin
     if named_sites and not evidence.observed_run(table, columns[0]) and not _fits_family(table, observed):
         return "columns"
     return "columns" if in_first and not holds_values(table, columns[0]) else "rows"
+
+
+def _lists_sites(table: Table, known: Sequence[str], twins: Mapping[str, str]) -> bool:
+    """Whether the first column holds the observed sites once each, under their own name or a time's.
+
+    Runs called 1, 2, 3 or X1, X2, X3 would otherwise pass for days 1, 2, 3.
+    """
+    first = table.columns[0]
+    named = names.is_time(first) or name_key(twins.get(first, "")) == name_key(first)
+    if not (known and table.has_header and named) or named_run(table, twins) or name_key(first) == "id":
+        return False
+    labels = table.codes(first)[1]
+    return len(labels) == len(table) > 1 and bool((match(known, labels) >= 0).all())
 
 
 def _is_long(

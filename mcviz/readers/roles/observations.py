@@ -33,7 +33,8 @@ def guess_observed(table: Table, simulated: Layout | None = None, runs: Table | 
         return Layout("rows", tuple(column for column in numeric if column not in (UNNAMED, index)))
 
     outputs = (simulated.stems or (simulated.values if simulated.kind == "long" else ())) if simulated else ()
-    pairs = paired(outputs, observed_values(table, shared)) | {k: twins[k] for k in outputs if k in twins}
+    pairs = {} if simulated and simulated.stems else paired(outputs, observed_values(table, shared))
+    pairs |= {output: twins[output] for output in outputs if output in twins}
     if len(outputs) > 1 and len(own := [c for c in stated.values if c not in outputs]) == len(outputs):
         pairs = dict(zip(outputs, own, strict=True))
     sites = [*stated.sites] if stated.sites and len(stated.sites) >= len(shared) else shared
@@ -85,7 +86,8 @@ def _own_keys(table: Table, numeric: Sequence[str], values: Sequence[str | None]
     words = [c for c in columns if c not in numeric and name_key(c) not in ("target", "asof", *names.SETTING)]
     sites = sorted(dict.fromkeys([*keyed, *words]), key=names.is_time)
     sites = next(([column] for column in sites if table.frame[column].is_unique), sites)
-    plain = [c for c in numeric if c != UNNAMED and name_key(c) not in (*_DESCRIBING, *names.Y)]
+    plain = [c for c in numeric if c != UNNAMED and name_key(c) not in _DESCRIBING]
+    plain = [c for c in plain if name_key(c) not in names.Y] if find_column(numeric, names.X) else plain
     if not sites and len(plain) == 2 and plain[0] not in values and not table.known.lengths:
         return plain[:1]
     return sites or ([UNNAMED] if UNNAMED in table.columns and not counts_rows(table) else [])

@@ -28,7 +28,8 @@ def with_values(
     keys = {column: twins[column] for column in layout.sites if column in twins}
     seen = observed_values(observed, keys.values()) if observed is not None else []
     plain = [column for column in candidates if not names.is_derived(column)] or list(candidates)
-    pairs = paired(stated or candidates, seen)
+    own = [layout.observed] if observed is None and layout.observed in table.columns else []
+    pairs = paired(stated or candidates, [*seen, *filter(None, own)])
     if not stated:  # both files may have an sd, which is no output
         pairs = {k: v for k, v in pairs.items() if k in plain or not _is_summary_of(k, pairs)}
     generic = find_column(candidates, (*names.VALUE, "dv"))

@@ -55,7 +55,8 @@ def guess_rows(table: Table, known_sites: Sequence[str], observed: Table | None,
     varying = [c for c in suspects if c not in (*settings, *words) and len(table.codes(c)[1]) > 1]
     is_posterior = "lp__" in others or ".draw" in table.columns
     notes = () if is_posterior else differing_parameters([c for c in varying if not c.startswith("like")])
-    return _with_stems(replace(layout, notes=notes), numbered, stems)
+    twins = tuple(_observed_stems(numbered, stems, observed).items())
+    return _with_stems(replace(layout, notes=notes, twins=twins), numbered, stems)
 
 
 def guess_columns(
@@ -173,10 +174,17 @@ def _stems(
         return []
     predictive = {s: rank for s in numbered if (rank := names.predictive_rank(s)) is not None}
     is_draws = "lp__" in table.columns or ".draw" in table.columns
-    seen = observed_values(observed) if observed is not None else []
+    (first, *_), is_all = numbered, sum(map(len, numbered.values())) == columns and len(numbered) == 1
+    if is_all and not (
+        predictive
+        or is_draws
+        or "[" in numbered[first][0]
+        or (observed is not None and observed.has_header and len(observed.columns) > 1)
+    ):
+        return []  # Pond 1, Pond 2... are labels as they stand
     # Beside y_rep, a family called sigma or x is no prediction of the data that have that name.
-    pairs = paired(list(predictive), seen) or ({} if is_draws else paired(list(numbered), seen))
-    if pairs:
+    pairs = _observed_stems(numbered, list(predictive), observed)
+    if pairs := pairs or ({} if is_draws else _observed_stems(numbered, list(numbered), observed)):
         return list(pairs)
     if observed is None:
         best = [stem for stem in predictive if predictive[stem] == min(predictive.values())]
@@ -201,6 +209,24 @@ def _stems(
         "value_columns",
         fitting or usable,
     )
+
+
+def _observed_stems(numbered: Families, stems: Sequence[str], observed: Table | None) -> dict[str, str]:
+    """Each stem's observed column. Beside day_1, day_2, a column called day holds labels, not values."""
+    if observed is None:
+        return {}
+    pairs = paired(stems, [column for column in observed_values(observed) if not names.is_key(column)])
+
+    def labels_them(stem: str, column: str) -> bool:
+        subscripts = [split[1] for member in numbered[stem] if (split := evidence.split_number(member))]
+        labels = observed.codes(column)[1]
+        return (
+            len(labels) == len(observed)
+            and len(observed.columns) > 1
+            and 2 * (match(subscripts, labels) >= 0).sum() > len(subscripts)
+        )
+
+    return {k: v for k, v in pairs.items() if name_key(k) != name_key(v) or not labels_them(k, v)}
 
 
 def _with_stems(layout: Layout, numbered: Families, stems: Sequence[str]) -> Layout:
