@@ -215,7 +215,8 @@ def _finding(
     )
     sentence = f"{lead}{account.fault}: {account.size}; {account.cause}."
     if followers:
-        sentence += f" {capital(' and '.join(map(describer.aside, followers)))} changed with it."
+        *first, last = map(describer.aside, followers)
+        sentence += f" {capital(' and '.join(filter(None, [', '.join(first), last])))} changed with it."
     alone = monte_carlo_test(check.name, check.statistic[0], check.statistic[1:], level=level)
     return Finding(
         part.table["label"].iloc[0] if part.is_outcome else check.name,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcviz.arrays import Array
 from mcviz.errors import InputError
+from mcviz.outcome_units import outcome_units
 from mcviz.readers.cells.labels import match
 from mcviz.study import MAX_MAGNITUDE, OWN_COLOUR, Observation, Study, Terms
 from mcviz.text import capital, count, listing, shorten
@@ -92,9 +93,8 @@ class Sets:
                     yield Part(*halves, sites.iloc[own], terms, str(output), str(group))
             if outputs and sites["output"].nunique() > 1:
                 yield Part(before, after, sites, terms, group=str(group), is_link=True)
-        own_terms = Terms(unit=terms.outcome_unit or terms.unit)
         for name, (first, second) in self.outcomes.items():
-            sites = pd.DataFrame({"label": [name]})
+            sites, own_terms = pd.DataFrame({"label": [name]}), Terms(unit=outcome_units(terms, name).unit)
             yield Part(first[:, np.newaxis], second[:, np.newaxis], sites, own_terms, is_outcome=True)
 
 

@@ -12,7 +12,9 @@ from mcviz.overall.declaration import Account
 from mcviz.overall.units import Units
 from mcviz.text import capital, count, listing, number, percent, shorten, span
 
-_CLEAR = 0.05  # a site's own p, with allowance for all the sites, under which it is named
+# Sites under this are named. Their p allows for all the sites and is doubled, so these are the ones whose
+# simultaneous 95% intervals leave out zero.
+_CLEAR = 0.1
 _SAMPLE = 2000  # runs that stand for the rest in a sentence
 
 
@@ -36,7 +38,7 @@ class Describer:
             where = "" if at < 0 else f" at {self._names([at])}"
             before, after = _apart(found.before[at], found.after[at])
             return f"the {'average' if kind == 'mean' else 'standard deviation'}{where} ({before} to {after})"
-        return {"dependence": "the correlations", "shape": "the shape of the distribution"}.get(kind, kind)
+        return {"dependence": "the correlations", "shape": "the shape"}.get(kind, kind)
 
     @property
     def _units(self) -> Units:
@@ -52,10 +54,16 @@ class Describer:
         return count(int(sites), self.part.terms.site, self.part.terms.sites)
 
     def _clear(self, kind: Kind) -> Array:
-        """The quantities that clearly changed, the clearest first; or else the one that comes nearest."""
+        """The quantities that clearly changed, the largest first; or else the one that comes nearest."""
         found: Estimates = getattr(self.sizes, kind)
         p = found.surprise(self.allowed.get(kind, 0))[:-1]
-        return np.lexsort([-np.abs(found.t[:-1]), p])[: max(1, int((p <= _CLEAR).sum()))]
+        clear = np.flatnonzero(p <= _CLEAR)
+        if not len(clear):
+            return np.lexsort([-np.abs(found.t[:-1]), p])[:1]
+        if len(clear) <= 5 and p.min() < 1e-5:  # beside a sure culprit, name none that may be chance
+            clear = clear[p[clear] < 0.005]
+        largest: Array = clear[np.argsort(-np.abs(found.change[clear]), kind="stable")]
+        return largest
 
     @staticmethod
     def _is_throughout(found: Estimates) -> bool:
@@ -82,12 +90,15 @@ class Describer:
         clear = found.surprise(self.allowed.get(kind, 0)) <= _CLEAR
         if self._is_throughout(found) and (clear[-1] or not clear.any()):
             up = found.change[-1] > 0
+            top, most = sites[0], ""
+            if abs(found.change[top]) > 1.5 * abs(found.change[-1]) + 4 * found.error[top]:
+                most = f", most of all at {self._names([top])} (by {number(abs(found.change[top]))})"
             agree = int((found.change[:-1] * found.change[-1] > 0).sum())
             return (
                 f"{new} {less_and_more[int(up)]} throughout",
                 f"the {measure} over all {self.part.terms.sites} is "
                 f"{self._against(found.before[-1], found.after[-1])}, and it is {'up' if up else 'down'} at "
-                f"{agree:,} of {self._count(len(found.change) - 1)}",
+                f"{agree:,} of {self._count(len(found.change) - 1)}{most}",
                 sites[clear[sites]],
             )
         top, ups = sites[0], found.change[sites] > 0

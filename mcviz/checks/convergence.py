@@ -43,7 +43,33 @@ def convergence(
     quantile: float = 0.5,
     use_wald: bool = False,
 ) -> Convergence:
-    """Of an estimate from `values`, or of its difference from the same estimate from `baseline`."""
+    """Follow an estimate as runs accumulate, and say how many runs it needs.
+
+    Parameters
+    ----------
+    values : ndarray
+        One number for each run.
+    kind : {"mean", "proportion", "quantile"}
+    target : float, optional
+        The widest 95% interval that will do.
+    baseline : ndarray, optional
+        Other runs. The estimate is then the difference from theirs.
+    paired : bool, default False
+        `values` and `baseline` share their random numbers, run for run.
+    quantile : float, default 0.5
+    use_wald : bool, default False
+        For a proportion, Wald's interval in place of Wilson's.
+
+    Returns
+    -------
+    Convergence
+        With the `final` estimate, `runs_needed`, and whether the target was `reached`.
+
+    Examples
+    --------
+    >>> mcviz.convergence(np.random.default_rng(1).normal(size=1000), "mean", target=0.2).reached
+    True
+    """
     samples = [values] if baseline is None else [values, baseline]
     counts = run_counts(min(map(len, samples)), most=300 if kind == "quantile" else 4000)
     options = {"quantile": quantile, "use_wald": use_wald}
@@ -59,7 +85,27 @@ def convergence(
 
 
 def p_value_convergence(test: MonteCarloTest, *, target: float = 0.05, use_wald: bool = False) -> Convergence:
-    """The p-value as runs accumulate, with every run's statistic held at its final value."""
+    """Follow a p-value as runs accumulate, with every run's statistic held at its final value.
+
+    Parameters
+    ----------
+    test : MonteCarloTest
+        Such as an assessment's `y2`.
+    target : float, default 0.05
+        The widest 95% interval that will do.
+    use_wald : bool, default False
+        Wald's interval in place of Wilson's.
+
+    Returns
+    -------
+    Convergence
+        With the `final` estimate, `runs_needed`, and whether the target was `reached`.
+
+    Examples
+    --------
+    >>> mcviz.p_value_convergence(mcviz.assess(mcviz.simulate("mvn", 200)).y2, target=0.2).reached
+    True
+    """
     counts = run_counts(test.runs)
     share = running(test.exceedances, counts, "proportion", use_wald=use_wald)
     path = Running((share.value * counts + 1) / (counts + 1), share.low, share.high)

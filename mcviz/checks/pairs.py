@@ -34,7 +34,24 @@ class PairsResult:
 
 
 def compare_pairs(observed: Array, predicted: Array, moments: Moments | None = None) -> PairsResult:
-    """With `moments`, whose mean is `predicted`, each statistic also gets a Monte Carlo p."""
+    """Score predictions against observations: errors, modelling efficiency, and the regression between them.
+
+    Parameters
+    ----------
+    observed, predicted : ndarray
+    moments : Moments, optional
+        An assessment's, whose mean is `predicted`. Each statistic then also gets a Monte Carlo p.
+
+    Returns
+    -------
+    PairsResult
+        The statistics' `values` by name, their textbook `p` and their `monte_carlo_p`.
+
+    Examples
+    --------
+    >>> round(mcviz.compare_pairs(np.array([1.0, 2, 3, 4]), np.array([1.0, 2, 3, 5])).values["ef"], 3)
+    0.8
+    """
     binary = is_binary(observed) and predicted.min() >= 0 and predicted.max() <= 1
     row = _statistics(observed[np.newaxis], predicted[np.newaxis], binary)
     values = {name: float(value[0]) for name, value in row.items()}
@@ -47,7 +64,7 @@ def compare_pairs(observed: Array, predicted: Array, moments: Moments | None = N
         notes.append("EF and R² are undefined, because the observed values do not vary.")
     elif math.isnan(values["slope"]):
         notes.append("The regression is undefined, because the predictions do not vary.")
-    elif values["r2"] - values["ef"] > 0.25:
+    elif values["r2"] - values["ef"] > 0.25 and values["r2"] >= 0.5 and values["slope"] > 0:
         notes.append(
             "R² is well above EF: the predictions follow the pattern of the observations but not their "
             "level or scale. R² forgives that, and EF does not."

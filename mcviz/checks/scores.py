@@ -6,7 +6,25 @@ from mcviz.arrays import Array, batches
 
 
 def crps(observed: Array, simulated: Array) -> Array:
-    """Each site's continuous ranked probability score, in the form that is unbiased for any run count."""
+    """Each site's continuous ranked probability score, in the form that is unbiased for any run count.
+
+    Parameters
+    ----------
+    observed : ndarray
+        One value a site.
+    simulated : ndarray
+        Runs × sites, with at least two runs.
+
+    Returns
+    -------
+    ndarray
+        In the data's units. Lower is better.
+
+    Examples
+    --------
+    >>> mcviz.crps(np.array([5.0]), np.array([[1.0], [3.0]]))
+    array([2.])
+    """
     runs, sites = simulated.shape
     weights = (2 * np.arange(1, runs + 1) - runs - 1) / (runs * (runs - 1))
     scores = np.empty(sites)
@@ -17,7 +35,27 @@ def crps(observed: Array, simulated: Array) -> Array:
 
 
 def energy_score(observed: Array, simulated: Array, *, seed: int = 1) -> float:
-    """The CRPS of all sites together. The spread between runs comes from up to about 20,000 pairs."""
+    """The CRPS of all the sites together, which also rewards the right correlations.
+
+    Parameters
+    ----------
+    observed : ndarray
+        One value a site.
+    simulated : ndarray
+        Runs × sites, with at least two runs.
+    seed : int, default 1
+        The spread between runs comes from up to about 20,000 pairs, chosen at random.
+
+    Returns
+    -------
+    float
+        Lower is better.
+
+    Examples
+    --------
+    >>> mcviz.energy_score(np.array([5.0]), np.array([[1.0], [3.0]]))
+    2.0
+    """
     runs, sites = simulated.shape
     order = np.random.default_rng(seed).permutation(runs)
     shifts = range(1, min(runs, 2 + 20_000 // runs))

@@ -43,6 +43,27 @@ def summarise(data: Array, summary: Summary) -> Array:
 
 
 def place(name: str, observed: float, runs: Array, *, level: float = LEVEL) -> Placement:
+    """Place one observed number among the runs' own.
+
+    Parameters
+    ----------
+    name : str
+        What to call it.
+    observed : float
+    runs : ndarray
+        The same number for each run.
+    level : float, default 0.05
+
+    Returns
+    -------
+    Placement
+        Its `percentile`, the runs' `quartiles`, and a two-sided `test`.
+
+    Examples
+    --------
+    >>> mcviz.place("Total", 90, np.arange(100)).percentile
+    0.905
+    """
     q1, q3 = np.quantile(runs, [0.25, 0.75])
     percentile = float(np.mean(runs < observed) + np.mean(runs == observed) / 2)
     test = monte_carlo_test(name, observed, runs, tail="both", level=level)

@@ -27,6 +27,26 @@ class CrossValidation:
 
 
 def cross_validate(setup: Setup, *, runs: int = 200, simplified: bool = False) -> CrossValidation:
+    """Compare a model's runs with its own deterministic equations. To compare two sets of runs, use `diff`.
+
+    Parameters
+    ----------
+    setup : Setup
+        From `prepare`, for a model that has such equations.
+    runs : int, default 200
+    simplified : bool, default False
+        Give the model the equations' assumptions. Only then should the two agree closely.
+
+    Returns
+    -------
+    CrossValidation
+        `features` has the final size and each peak, in the equations and in the runs that took off.
+
+    Examples
+    --------
+    >>> list(mcviz.cross_validate(mcviz.prepare("measles"), runs=10).features)
+    ['feature', 'baseline', 'median', 'low', 'high', 'agrees']
+    """
     baseline = setup.model.baseline(setup.values, runs, setup.seed, simplified=simplified)
     if baseline is None:
         raise InputError(f"The {setup.model.name} model has no baseline equations.")

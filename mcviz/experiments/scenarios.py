@@ -1,23 +1,32 @@
 """Named settings or studies side by side, each with the interval of its difference from the first."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from mcviz.arrays import Array
+from mcviz.change.judge import compare
+from mcviz.change.result import Change
+from mcviz.change.sets import Side, can_pair, line_up
 from mcviz.checks.intervals import Kind, difference, estimate, natural_kind
 from mcviz.errors import InputError
 from mcviz.experiments.trials import each_setting, outcomes, until_stopped
-from mcviz.models.base import ScenarioSet
+from mcviz.models.base import Runs, ScenarioSet
 from mcviz.models.setup import Setup
 from mcviz.progress import Progress
+from mcviz.study import Terms
+from mcviz.text import listing, shorten
+
+_KEPT_VALUES = 2_000_000  # of each scenario's runs, to show where it differs
 
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
     outcomes: Mapping[str, Mapping[str, Array]]  # scenario to outcome to runs; the first is the baseline
     paired: bool  # the scenarios share their random numbers
+    terms: Terms = field(default_factory=Terms)
+    sides: Mapping[str, Side] = field(default_factory=dict)  # each scenario's runs, site by site
 
     @property
     def baseline(self) -> str:
@@ -28,6 +37,15 @@ class Contrast:
         return [
             name for name in self.outcomes[self.baseline] if all(name in o for o in self.outcomes.values())
         ]
+
+    def change(self, scenario: str, progress: Progress | None = None) -> Change:
+        """Where a scenario differs from the baseline, as from `mcviz.diff`."""
+        if scenario not in self.sides:
+            raise InputError(
+                f"There is no scenario called {shorten(scenario)}. Use {listing(self.sides, 12, 'or')}."
+            )
+        sides = self.sides[self.baseline], self.sides[scenario]
+        return compare(line_up(*sides, (self.baseline, scenario), can_pair(*sides)), progress=progress)
 
     def kind(self, outcome: str) -> Kind:
         return natural_kind(*(found[outcome] for found in self.outcomes.values()))
@@ -58,10 +76,51 @@ def starting_point(setup: Setup, scenarios: ScenarioSet) -> Setup:
 def run_scenarios(
     setup: Setup, scenarios: ScenarioSet, *, runs: int = 1000, progress: Progress | None = None
 ) -> Contrast:
+    """Run named settings on the same random numbers, so that luck largely cancels in their differences.
+
+    Parameters
+    ----------
+    setup : Setup
+        From `prepare`.
+    scenarios : ScenarioSet
+        The first is the baseline.
+    runs : int, default 1000
+        Of each scenario.
+    progress : Progress, optional
+
+    Returns
+    -------
+    Contrast
+        `table(outcome)` has each scenario's average and its change, for any of `outcome_names`.
+        `change(scenario)` says at which sites it differs from the baseline.
+
+    Examples
+    --------
+    >>> scenarios = mcviz.ScenarioSet("", {"Smooth": {"gamma": 0.01}, "Rough": {"gamma": 0.5}})
+    >>> found = mcviz.run_scenarios(mcviz.prepare("mvn"), scenarios, runs=50)
+    >>> print(found.change("Rough").verdict)
+    not consistent
+    """
     if len(scenarios.scenarios) < 2:
         raise InputError("Name at least two scenarios: a baseline, and a change to compare with it.")
     start, settings = starting_point(setup, scenarios), list(scenarios.scenarios.values())
     for changes in settings:
         start.at(changes)  # a bad value is reported before any work is done
-    finished = until_stopped(each_setting(start, settings, runs, outcomes, progress or Progress()), 2)
-    return Contrast(dict(zip(scenarios.scenarios, finished, strict=False)), paired=True)
+    finished = until_stopped(
+        each_setting(start, settings, runs, _outcomes_and_runs, progress or Progress()), 2
+    )
+    found, sides = {}, {}
+    for name, (own, values, numbers) in zip(scenarios.scenarios, finished, strict=False):
+        found[name] = own
+        sides[name] = Side(values, start.observation, numbers=numbers, colour=start.model.colour)
+    paired = all(can_pair(next(iter(sides.values())), side) for side in sides.values())
+    return Contrast(found, paired, start.observation.terms, sides)
+
+
+def _outcomes_and_runs(setup: Setup, runs: Runs) -> tuple[dict[str, Array], Array, Array | None]:
+    kept = slice(max(50, _KEPT_VALUES // runs.values.shape[1]))
+    return (
+        outcomes(setup, runs),
+        runs.values[kept].copy(),
+        runs.numbers[kept] if runs.tried > len(runs) else None,
+    )

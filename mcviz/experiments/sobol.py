@@ -39,7 +39,34 @@ def sobol(
     runs: int = 64,
     progress: Progress | None = None,
 ) -> Sobol:
-    """Var(Y) = Var(mean given the parameters) + mean of Var(given them). scipy splits the first part."""
+    """Share out an outcome's variance among the parameters, and chance.
+
+    Var(Y) = Var(mean given the parameters) + mean of Var(given them). Sobol indices split the first part.
+
+    Parameters
+    ----------
+    setup : Setup
+        From `prepare`.
+    ranges : dict of str to (float, float)
+        The parameters to vary, and between what. The shares depend on these.
+    outcome : str
+    samples : int, default 128
+        A power of two. The model runs at `samples` × (parameters + 2) settings.
+    runs : int, default 64
+        At each setting.
+    progress : Progress, optional
+
+    Returns
+    -------
+    Sobol
+        `indices` has each parameter's share alone and in total, with 95% intervals; `chance` has the rest.
+
+    Examples
+    --------
+    >>> found = mcviz.sobol(mcviz.prepare("mvn"), {"gamma": (0.01, 1)}, "Value, maximum of points", samples=4)
+    >>> 0 < found.chance < 1
+    True
+    """
     from scipy import stats
 
     if not ranges:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -15,6 +15,7 @@ from mcviz.models.base import Runs
 from mcviz.models.parameter import Parameter
 from mcviz.models.setup import Setup
 from mcviz.progress import Progress
+from mcviz.study import Terms
 
 
 class Trend(StrEnum):
@@ -30,6 +31,7 @@ class Sweep:
     values: Array
     outcomes: Sequence[Mapping[str, Array]]  # at each value, each outcome's runs
     paired: bool = True  # the values share their random numbers
+    terms: Terms = field(default_factory=Terms)
 
     @property
     def outcome_names(self) -> list[str]:
@@ -66,12 +68,36 @@ def sweep(
     runs: int = 300,
     progress: Progress | None = None,
 ) -> Sweep:
-    """By default over the parameter's whole range, both extremes included."""
+    """Run the model at several values of one parameter, on the same random numbers.
+
+    Parameters
+    ----------
+    setup : Setup
+        From `prepare`.
+    name : str
+        The parameter.
+    values : sequence of float, optional
+        By default nine over its whole range, both extremes included.
+    runs : int, default 300
+        At each value.
+    progress : Progress, optional
+
+    Returns
+    -------
+    Sweep
+        With `table(outcome)` and `trend(outcome)`, for any of its `outcome_names`.
+
+    Examples
+    --------
+    >>> found = mcviz.sweep(mcviz.prepare("mvn"), "gamma", [0.01, 0.1, 1], runs=50)
+    >>> print(found.trend("Value, maximum of points"))
+    rises
+    """
     parameter = setup.model.parameter(name)
     grid = parameter.spread(9) if values is None else np.asarray(values, dtype=float)
     results = each_setting(setup, [{name: value} for value in grid], runs, outcomes, progress or Progress())
     finished = until_stopped(results, at_least=2)
-    return Sweep(parameter, grid[: len(finished)], finished)
+    return Sweep(parameter, grid[: len(finished)], finished, terms=setup.observation.terms)
 
 
 def sweep_two(
@@ -83,7 +109,30 @@ def sweep_two(
     runs: int = 100,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Each outcome's mean over a grid of two parameters, indexed by their values."""
+    """Run the model over a grid of two parameters, to see whether they interact.
+
+    Parameters
+    ----------
+    setup : Setup
+        From `prepare`.
+    first, second : str
+        The parameters. Each covers its whole range.
+    points : int, default 7
+        Values of each.
+    runs : int, default 100
+        At each pair of values.
+    progress : Progress, optional
+
+    Returns
+    -------
+    DataFrame
+        Each outcome's mean, indexed by the two values.
+
+    Examples
+    --------
+    >>> mcviz.sweep_two(mcviz.prepare("river"), "alpha", "beta", points=2, runs=5).index.names
+    FrozenList(['alpha', 'beta'])
+    """
     grid = list(itertools.product(*(setup.model.parameter(name).spread(points) for name in (first, second))))
     settings = [{first: a, second: b} for a, b in grid]
     means = until_stopped(each_setting(setup, settings, runs, _mean_outcomes, progress or Progress()), 4)

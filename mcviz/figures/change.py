@@ -68,7 +68,8 @@ def change_chart(change: Change, height: int = 420) -> Chart:
 
     def draw(figure: go.Figure, x: Array, order: Array) -> None:
         rows, few = table.iloc[order], len(order) <= _MOST_BARS
-        if not few:
+        banded = not few and "time" in study.sites
+        if banded:
             marks.band(figure, x, rows["change_low"], rows["change_high"], "95% interval", GUIDE, 0.25)
         for shown, name, colour, symbol in (
             (~clear[order], "Could be chance", OBSERVED, "circle"),
@@ -77,11 +78,8 @@ def change_chart(change: Change, height: int = 420) -> Chart:
             if shown.any():
                 own = rows[shown]
                 bars = marks.error_bars(own["change"], own["change_low"], own["change_high"], colour)
-                style = {
-                    "size": 9 if few else 5,
-                    "symbol": symbol,
-                    "error_y": bars | {"width": 0} if few else None,
-                }
+                bars |= {"width": 0, "thickness": 2 if few else 0.7, "visible": not banded}
+                style = {"size": 9 if few else 5, "symbol": symbol, "error_y": bars}
                 marks.points(figure, x[shown], own["change"], name, colour, labels=own["site"], **style)  # type: ignore[arg-type]
         figure.update_traces(hovertemplate="%{text}: %{y:.3~g}<extra></extra>", selector={"mode": "markers"})
         marks.line(
@@ -199,17 +197,26 @@ def map_chart(change: Change, height: int = 440) -> Chart:
     )
     scale = colour_scale(DIVERGING, -reach, reach, f"Change in the average{_unit(change)}")
     figure = map_panels(study, [values], scale, height=height)
-    marked = _named(change)[:_MOST_MARKED]
+    marked = _named(change)
+    if len(marked) > _MOST_MARKED:  # the colours show the pattern, so name only its extremes
+        marked = [
+            int(site)
+            for site in (values.argmax(), values.argmin())
+            if clear[site] and abs(values[site]) > reach / 3
+        ]
     mark_sites(figure, study, marked)
-    higher, lower = int((clear & (values > 0)).sum()), int((clear & (values < 0)).sum())
+    moved = [
+        f"{units.more(up)} ({colour}) at {count(sites, study.terms.site, study.terms.sites)}"
+        for up, colour in ((True, "orange"), (False, "blue"))
+        if (sites := int((clear & ((values > 0) == up)).sum()))
+    ]
     return Chart(
         "change-map",
-        f"Clearly {units.more(True)} (orange) at {count(higher, study.terms.site, study.terms.sites)}, and "
-        f"{units.more(False)} (blue) at {lower:,}"
+        f"Clearly {', and '.join(moved)}"
         if clear.any()
         else f"No single {study.terms.site}'s average changes clearly",
         figure,
         table,
         f"The colour is the average of {change.sets.phrases[1]} less that of {change.sets.phrases[0]}."
-        + f" The {study.terms.sites} that changed most clearly are outlined." * bool(marked),
+        + f" The {study.terms.sites} that changed most are outlined." * bool(marked),
     )

@@ -11,6 +11,8 @@ from mcviz.figures import marks
 from mcviz.figures.maps import colour_scale
 from mcviz.figures.theme import GUIDE, OBSERVED, Chart, new_figure, safe, tint
 from mcviz.models.parameter import Parameter
+from mcviz.outcome_units import outcome_units
+from mcviz.overall.units import Units
 from mcviz.text import number, percent, shorten
 
 _RUNS_DRAWN = 15
@@ -47,8 +49,8 @@ def compartment_chart(found: CrossValidation, name: str, colour: str) -> Chart:
         figure,
         pd.DataFrame({"day": days, "baseline": curve, "low": low, "median": median, "high": high}),
         "The dashed line solves the equations, in which everyone mixes evenly and nothing is left to chance. "
-        "Runs that died out early are not drawn. Households, classes and staying home slow an epidemic, so "
-        "only the simplified model should match closely.",
+        "Runs that died out early are not drawn. Only a model that is simplified to the "
+        "equations' assumptions should match closely.",
     )
 
 
@@ -74,7 +76,7 @@ def sweep_chart(found: Sweep, outcome: str, colour: str) -> Chart:
         marker={"size": 9},
         error_y=marks.error_bars(table["mean"], table["low"], table["high"]),
     )
-    show = percent if share else number
+    show = percent if share else outcome_units(found.terms, outcome).amount
     return Chart(
         "sweep",
         f"The average ranges from {show(table['mean'].min())} to {show(table['mean'].max())}",
@@ -159,7 +161,8 @@ def contrast_charts(
     table, share = found.table(outcome), found.kind(outcome) == "proportion"
     x, y = {"tickformat": ".1~%"} if share else {}, {"type": "category", "range": [len(table) - 0.5, -0.5]}
     names, height = [safe(scenario, 32) for scenario in table["scenario"]], 150 + 50 * max(len(table), 3)
-    show = percent if share else number
+    units = Units() if share else outcome_units(found.terms, outcome)
+    show = percent if share else units.amount
 
     levels = new_figure(outcome, "", height=height, x=x, y=y)
     marks.bars(
@@ -172,7 +175,13 @@ def contrast_charts(
         error_x=marks.error_bars(table["mean"], table["low"], table["high"]),
     )
 
-    gaps = new_figure(f"Change from “{shorten(found.baseline, 30)}”", "", height=height, x=x, y=y)
+    gaps = new_figure(
+        f"Change from “{shorten(found.baseline, 30)}”" + f" ({units.unit})" * bool(units.unit),
+        "",
+        height=height,
+        x=x,
+        y=y,
+    )
     spread = marks.error_bars(table["difference"], table["difference_low"], table["difference_high"])
     marks.points(gaps, table["difference"].fillna(0), names, None, colour, size=14, error_x=spread)
     marks.rule(gaps, x=0)

@@ -1,8 +1,11 @@
 """A comparison of two sets of runs, in words."""
 
+import re
+
 from mcviz.change.result import Change
 from mcviz.change.shuffles import least_p, runs_for
 from mcviz.checks.monte_carlo import Verdict, runs_needed
+from mcviz.overall.result import Finding
 from mcviz.overall.units import Units
 from mcviz.sentences.statement import Statement, Tone, share_of_runs
 from mcviz.text import capital, count, p_equals, percent, shorten
@@ -49,6 +52,11 @@ def _with_doubts(change: Change, title: str, detail: str) -> Statement:
 
 def _units(change: Change) -> Units:
     return Units() if change.sets.study.outputs else Units.of(change.sets.study.terms)
+
+
+def without_cause(finding: Finding) -> str:
+    """For two models or scenarios, where the cause is known."""
+    return re.sub(r"; [^;]* is the usual cause\.", ".", finding.sentence)
 
 
 def sizes(change: Change) -> str:

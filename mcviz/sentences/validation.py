@@ -1,10 +1,13 @@
 """Run counts, cross-validation, sensitivity and scenarios."""
 
 from mcviz.checks.convergence import Convergence
+from mcviz.checks.intervals import natural_kind
 from mcviz.experiments.cross_validation import CrossValidation
 from mcviz.experiments.scenarios import Contrast
 from mcviz.experiments.sobol import Sobol
 from mcviz.experiments.sweep import Sweep, Trend
+from mcviz.outcome_units import outcome_units
+from mcviz.overall.units import Units
 from mcviz.sentences.statement import Statement
 from mcviz.text import count, listing, number, percent, shorten, span
 
@@ -29,15 +32,17 @@ def runs_needed(found: Convergence, what: str) -> Statement:
 def cross_validation(found: CrossValidation) -> Statement:
     features, name = found.features, found.baseline.name
     differing = [feature.lower() for feature in features["feature"][~features["agrees"]]]
-    first, second = ("exposed", "infectious")[:: 1 if found.exposed_first else -1]
-    order = (
-        f"In the equations the {first} peak comes before the {second} peak, as in "
-        f"{percent(found.same_order)} of the runs compared."
-    )
+    order = ""
+    if found.peak_order:
+        first, second = (peak.lower() for peak in found.peak_order)
+        order = (
+            f"In the equations the {first} peak comes before the {second} peak, as in "
+            f"{percent(found.same_order)} of the runs compared."
+        )
     if differing:
         return Statement(
             f"The runs differ from the {name} on {len(differing)} of {len(features)} features.",
-            f"They differ in {listing(differing)}. {order}",
+            f"They differ in {listing(differing)}. {order}".strip(),
             "caution",
         )
     return Statement(f"The runs agree with the {name} on all {len(features)} features.", order, "good")
@@ -47,9 +52,11 @@ def sweep(found: Sweep, outcome: str, expected: Trend | None) -> Statement:
     trend, table = found.trend(outcome), found.table(outcome)
     shown = "shows no clear change" if trend is Trend.FLAT else trend
     headline = f"“{shorten(outcome)}” {shown} as {shorten(found.parameter.title)} increases"
+    is_share = natural_kind(*found.samples(outcome)) == "proportion"
+    amount = percent if is_share else outcome_units(found.terms, outcome).amount
     detail = (
-        f"Its average goes from {number(table['mean'].iloc[0])} at {number(found.values[0])} to "
-        f"{number(table['mean'].iloc[-1])} at {number(found.values[-1])}."
+        f"Its average goes from {amount(table['mean'].iloc[0])} at {number(found.values[0])} to "
+        f"{amount(table['mean'].iloc[-1])} at {number(found.values[-1])}."
     )
     if expected is None:
         return Statement(f"{headline}.", f"{detail} Say what you expect, and the page will check it.")
@@ -73,7 +80,8 @@ def sobol(found: Sobol) -> Statement:
 
 
 def contrast(found: Contrast, outcome: str) -> Statement:
-    others = found.table(outcome).iloc[1:]
+    table = found.table(outcome)
+    others = table.iloc[1:]
     clear = others[(others["difference_low"] > 0) | (others["difference_high"] < 0)]
     if clear.empty:
         return Statement(
@@ -81,12 +89,21 @@ def contrast(found: Contrast, outcome: str) -> Statement:
             "Every interval of a difference includes zero. More runs would narrow them.",
         )
     top = clear.loc[clear["difference"].abs().idxmax()]
-    scale, unit = (100, " percentage points") if found.kind(outcome) == "proportion" else (1, "")
+    is_share, up = found.kind(outcome) == "proportion", top["difference"] > 0
+    scale, units = (100, Units("percentage points")) if is_share else (1, outcome_units(found.terms, outcome))
     low, high = sorted(abs(scale * top[end]) for end in ("difference_low", "difference_high"))
+    scenario, size = f"“{shorten(top['scenario'])}”", units.amount(abs(scale * top["difference"]))
+    if units.arrivals:
+        which = "last" if outcome.startswith(f"{found.terms.value}, maximum") else "average"
+        headline = f"With {scenario}, the {which} {found.terms.site} is reached {size} {units.more(up)}."
+    else:
+        what = f"{'the chance of ' * is_share}“{shorten(outcome)}”"
+        headline = f"{scenario} {'raises' if up else 'lowers'} {what} by {size}."
+    new, old = ((percent if is_share else units.amount)(row["mean"]) for row in (top, table.iloc[0]))
     return Statement(
-        f"“{shorten(top['scenario'])}” {'raises' if top['difference'] > 0 else 'lowers'} "
-        f"“{shorten(outcome)}” by {number(abs(scale * top['difference']))}{unit}.",
-        f"That is against “{shorten(found.baseline)}”, with a 95% interval of {span(low, high)}."
+        headline,
+        f"That is {new}, against {old} with “{shorten(found.baseline)}”. The change has a 95% interval of "
+        f"{number(low)} to {units.amount(high)}."
         + (
             f" It is the largest change; {len(clear)} of the {len(others)} differ clearly."
             if len(others) > 1

@@ -243,7 +243,26 @@ _ALIASES = {
 
 
 def find_family(name: str, sample: Array, weights: Sequence[float] | None = None) -> Family:
-    """'powerlaw' is discrete for small whole numbers, where the difference matters."""
+    """Look up a family of distributions by name, for `fit_law`.
+
+    Parameters
+    ----------
+    name : str
+        Such as "normal" or "poisson"; an unknown name lists them all.
+    sample : ndarray
+        "powerlaw" is discrete for small whole numbers, where the difference matters.
+    weights : sequence of float, optional
+        For "categorical", each category's share.
+
+    Returns
+    -------
+    Family
+
+    Examples
+    --------
+    >>> mcviz.find_family("Poisson", np.arange(10)).name
+    'poisson'
+    """
     key = "".join(filter(str.isalpha, name.lower()))
     if key == CATEGORICAL:
         return _categorical(sample, weights)

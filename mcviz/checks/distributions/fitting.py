@@ -41,6 +41,28 @@ class FittedLaw:
 
 
 def fit_law(sample: Array, family: Family, fixed: Mapping[str, float] | None = None) -> FittedLaw:
+    """Fit a family of distributions to one sample.
+
+    Parameters
+    ----------
+    sample : ndarray
+    family : Family
+        From `find_family`.
+    fixed : dict, optional
+        Parameters to hold at these values.
+
+    Returns
+    -------
+    FittedLaw
+        With its `parameters`.
+
+    Examples
+    --------
+    >>> sample = np.arange(21)
+    >>> law = mcviz.fit_law(sample, mcviz.find_family("poisson", sample))
+    >>> [float(value) for value in law.parameters.values()]
+    [10.0]
+    """
     sample, held = np.sort(np.asarray(sample, dtype=float)), _checked(family, fixed or {})
     notes, values = [], sample
     if not np.isfinite(sample).all() or (len(sample) and np.abs(sample).max() > 1e100):

@@ -50,6 +50,32 @@ def goodness_of_fit(
     envelope: bool = True,
     progress: Progress | None = None,
 ) -> Goodness:
+    """Test a fitted distribution by refitting samples drawn from it, which allows for the fit.
+
+    Parameters
+    ----------
+    law : FittedLaw
+        From `fit_law`.
+    replicates : int, default 999
+    seed : int, default 1
+    tests : sequence of str, optional
+        Such as "ks". By default all that apply.
+    envelope : bool, default True
+        Also make the Q–Q plot's envelope.
+    progress : Progress, optional
+
+    Returns
+    -------
+    Goodness
+        Its `tests` by name, each with a `p`.
+
+    Examples
+    --------
+    >>> sample = np.random.default_rng(1).exponential(size=200)
+    >>> law = mcviz.fit_law(sample, mcviz.find_family("normal", sample))
+    >>> mcviz.goodness_of_fit(law, replicates=99).ks.p
+    0.01
+    """
     progress, rng, size = progress or Progress(), np.random.default_rng([seed, 6]), len(law.values)
     notes = list(law.notes)
     if replicates * len(law.sample) > _MAX_DRAWS and replicates > 199:

@@ -2,20 +2,22 @@
 
 import math
 
-from mcviz.assessment import outcomes_of
+from mcviz.change.judge import compare
+from mcviz.change.sets import Side, can_pair, line_up
 from mcviz.checks.summaries import place
+from mcviz.errors import InputError
 from mcviz.experiments.cross_validation import cross_validate
-from mcviz.experiments.scenarios import Contrast
 from mcviz.figures.histograms import marker_chart
 from mcviz.figures.theme import tint
 from mcviz.figures.validation import compartment_chart
 from mcviz.models.parameter import Parameter
+from mcviz.report import reproduce
 from mcviz.report.sections import Section
 from mcviz.sentences import validation, verdicts
 from mcviz.text import percent
 from mcviz.ui import controls, results, show
 from mcviz.ui.jobs import job
-from mcviz.ui.views import scenarios
+from mcviz.ui.views import change, scenarios
 from mcviz.ui.workspace import Workspace
 
 _TOPIC, _TITLE = "cross-validation", "Cross-validation"
@@ -48,10 +50,7 @@ def against_baseline(workspace: Workspace) -> None:
         "Simplify the model to the equations' assumptions",
         "simplified",
         True,
-        help=(
-            "Everyone mixes evenly, periods are exponential, and nobody stays home. Only then should the two "
-            "agree closely."
-        ),
+        help="Equations assume even mixing and constant rates. Only then should the two agree closely.",
     )
     found = job(
         "baseline",
@@ -62,8 +61,8 @@ def against_baseline(workspace: Workspace) -> None:
     if found is None:
         return
     statement, table = validation.cross_validation(found), found.features.rename(columns=_HEADINGS)
-    charts = [compartment_chart(found, name, setup.model.colour) for name in found.baseline.curves]
-    charts = [*charts[1:3], charts[0], *charts[3:]]
+    names = dict.fromkeys([*found.baseline.peaks, *found.baseline.curves])
+    charts = [compartment_chart(found, name, setup.model.colour) for name in names]
     show.statement(statement)
     show.charts(charts[:2])
     show.table(table, "features")
@@ -76,8 +75,8 @@ def against_baseline(workspace: Workspace) -> None:
         _TOPIC,
         Section(_TITLE + " (simplified model)" * simplified, statement, charts[:2], {"Features": table}),
     )
-    call = f"print(cross_validate(setup, runs={_RUNS}, simplified={simplified}).features)"
-    results.setup_code(setup, "from mcviz.experiments.cross_validation import cross_validate", call)
+    call = f"print(mcviz.cross_validate(setup, runs={_RUNS}, simplified={simplified}).features)"
+    results.setup_code(setup, call)
 
 
 def variants(workspace: Workspace) -> None:
@@ -97,23 +96,29 @@ def against_study(workspace: Workspace) -> None:
             "This needs a second study as the baseline. Keep this one and change the settings, or upload "
             "other runs."
         )
-    found = {
-        name: outcomes_of(studies[name].simulated, studies[name].outcomes, studies[name])
-        for name in (baseline, own)
-    }
-    origins = [studies[name].origin for name in found]
+    pair = studies[baseline], studies[own]
+    sides = [Side.of(study) for study in pair]
     # Runs of related models under one seed share their random numbers, run for run.
-    contrast = Contrast(
-        found, paired=all(origins) and len({origin.seed for origin in origins if origin}) == 1
+    paired = all(study.origin for study in pair) and pair[0].seed == pair[1].seed and can_pair(*sides)
+    try:
+        sets = line_up(sides[0], sides[1], (baseline, own), paired)
+    except InputError as error:
+        show.needs(f"{error} Choose another baseline.", None)
+    key = (
+        baseline,
+        own,
+        *((repr(study.origin), study.runs) if study.origin else id(study) for study in pair),
     )
-    if not contrast.outcome_names or any(studies[name].joint_within_groups for name in found):
-        show.needs(
-            "These two studies have no outcome in common, or their runs are joint only within groups.", None
-        )
-    outcome = scenarios.show_contrast(workspace, contrast, studies[own].colour, _TOPIC, _TITLE)
-    call = f"print(estimate(result.outcomes[{outcome!r}][1]))  # and the same for the baseline"
+    found = job("studies", key, "Comparing the runs", lambda progress: compare(sets, progress=progress))
+    if found is None:
+        return
+    workspace.record(_TOPIC, change.draw(found, _TITLE))
+    made = next(line for line in reproduce.python_result(pair[0]).splitlines() if line.startswith("study = "))
     results.result_code(
-        workspace, results.whole_result(workspace), "from mcviz.checks.intervals import estimate", call
+        workspace,
+        results.whole_result(workspace),
+        made.replace("study", "baseline", 1).replace(reproduce.SAVED_NAME, "baseline.mcviz"),
+        f"print(mcviz.diff(baseline, study, paired={paired}, names={(baseline, own)!r}))",
     )
 
 
@@ -153,6 +158,5 @@ def against_number(workspace: Workspace) -> None:
     results.result_code(
         workspace,
         result,
-        "from mcviz.checks.summaries import place",
-        f"print(place('', {observed}, result.outcomes[{name!r}][1]).percentile)",
+        f"print(mcviz.place('', {observed}, result.outcomes[{name!r}][1]).percentile)",
     )

@@ -1,5 +1,6 @@
 """Choosing, editing, running and showing a set of scenarios."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import pandas as pd
@@ -13,8 +14,10 @@ from mcviz.models.base import ScenarioSet, numeric
 from mcviz.models.setup import Setup
 from mcviz.report.sections import Section
 from mcviz.sentences import validation
+from mcviz.text import shorten
 from mcviz.ui import controls, results, show
 from mcviz.ui.jobs import job
+from mcviz.ui.views import change
 from mcviz.ui.workspace import Workspace
 
 _NAME = "Scenario"
@@ -47,11 +50,10 @@ def choose(workspace: Workspace, setup: Setup) -> ScenarioSet:
 
 def run(workspace: Workspace, setup: Setup, chosen: ScenarioSet) -> tuple[Contrast | None, int]:
     runs = workspace.settings.runs
-    key = (workspace.key, repr(chosen.scenarios), repr(chosen.base), runs)
     return (
         job(
             "scenarios",
-            key,
+            _key(workspace, chosen),
             "Running the scenarios",
             lambda progress: run_scenarios(setup, chosen, runs=runs, progress=progress),
         ),
@@ -66,43 +68,55 @@ def compare(workspace: Workspace, setup: Setup, chosen: ScenarioSet, *, topic: s
     contrast, runs = run(workspace, setup, chosen)
     if contrast is None:
         return
-    outcome = show_contrast(
-        workspace, contrast, setup.model.colour, topic, f"{title}: {chosen.title.lower()}", chosen.outcome
-    )
-    if chosen.table:
-        show.table(
-            chosen.table().rename(columns=str.capitalize),
-            "background",
-            "The towns; the outbreak starts in the first",
-        )
-    results.setup_code(setup, *code(chosen, runs), f"print(found.table({outcome!r}))")
-
-
-def show_contrast(
-    workspace: Workspace, contrast: Contrast, colour: str, topic: str, title: str, usual: str = ""
-) -> str:
-    """Returns the outcome chosen."""
+    title = f"{title}: {chosen.title.lower()}"
     outcome = controls.choice(
-        "Outcome", contrast.outcome_names, f"{topic}_outcome", usual, style="buttons", hide_label=True
+        "Outcome",
+        contrast.outcome_names,
+        f"{topic}_outcome",
+        chosen.outcome,
+        style="buttons",
+        hide_label=True,
     )
-    statement, charts = (
-        validation.contrast(contrast, outcome),
-        contrast_charts(contrast, outcome, colour, topic),
-    )
+    statement = validation.contrast(contrast, outcome)
+    charts = contrast_charts(contrast, outcome, setup.model.colour, topic)
     table = contrast.table(outcome).rename(columns=_HEADINGS)
     show.statement(statement)
     show.charts(charts)
-    show.table(table, f"{topic}-table")
     workspace.record(topic, Section(title, statement, charts, {title: table}))
-    return outcome
+    scenario = _where(workspace, contrast, _key(workspace, chosen), outcome, topic)
+    show.table(table, f"{topic}-table", "Every scenario")
+    if chosen.table:
+        show.table(chosen.table().rename(columns=str.capitalize), "background", "Background")
+    lines = [f"print(found.table({outcome!r}))", *[f"print(found.change({scenario!r}))"] * bool(scenario)]
+    results.setup_code(setup, *code(chosen, runs), *lines)
+
+
+def _where(workspace: Workspace, contrast: Contrast, key: Hashable, outcome: str, topic: str) -> str:
+    """Returns the scenario chosen, or nothing where there is only one site."""
+    if len(contrast.sides[contrast.baseline].described.sites) < 2:
+        return ""
+    others = contrast.table(outcome).iloc[1:].set_index("scenario")["difference"].abs().fillna(0)
+    label = f"Where does it differ from “{shorten(contrast.baseline, 40)}”?"
+    scenario = controls.choice(label, list(others.index), f"{topic}_where", others.idxmax(), width=420)
+    found = job(
+        f"{topic}-where",
+        (key, scenario),
+        "Comparing the runs",
+        lambda progress: contrast.change(scenario, progress),
+    )
+    if found is not None:
+        workspace.record(f"{topic}-where", change.draw(found, f"Where “{scenario}” differs", expected=True))
+    return scenario
+
+
+def _key(workspace: Workspace, chosen: ScenarioSet) -> Hashable:
+    return workspace.key, repr(chosen.scenarios), repr(chosen.base), workspace.settings.runs
 
 
 def code(chosen: ScenarioSet, runs: int) -> list[str]:
     return [
-        "from mcviz.experiments.scenarios import run_scenarios",
-        "from mcviz.models.base import ScenarioSet",
-        f"scenarios = ScenarioSet('', {dict(chosen.scenarios)}, base={dict(chosen.base)})",
-        f"found = run_scenarios(setup, scenarios, runs={runs})",
+        f"scenarios = mcviz.ScenarioSet('', {dict(chosen.scenarios)}, base={dict(chosen.base)})",
+        f"found = mcviz.run_scenarios(setup, scenarios, runs={runs})",
     ]
 
 

@@ -1,0 +1,26 @@
+"""Where two sets of runs differ, for Cross-validation and Scenarios."""
+
+from dataclasses import replace
+
+from mcviz.change.result import Change
+from mcviz.figures.change import where_charts
+from mcviz.report.sections import Section
+from mcviz.sentences import change as sentences
+from mcviz.sentences.statement import Statement
+from mcviz.ui import show
+
+_MOST_FINDINGS = 3
+
+
+def draw(change: Change, title: str, *, expected: bool = False) -> Section:
+    """Returns what was shown, for the report. Where a difference is `expected`, it is no fault."""
+    said = sentences.headline(change)
+    found = [sentences.without_cause(finding) for finding in change.findings[:_MOST_FINDINGS]]
+    detail = " ".join(found or [said.detail, sentences.could_have_missed(change)]).strip()
+    statement = Statement(said.headline, detail, "neutral" if expected else said.tone)
+    charts = [] if change.identical else where_charts(change)
+    show.statement(statement, "change")
+    show.warnings(change.doubts)
+    show.charts(charts)
+    show.notes([f"Compared: {sentences.sizes(change)}. {said.detail * bool(found)}", *change.notes])
+    return Section(title, replace(statement, detail=f"{detail} {said.detail * bool(found)}".strip()), charts)
