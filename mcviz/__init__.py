@@ -24,12 +24,14 @@ if TYPE_CHECKING:  # for editors and type checkers; a test holds this against _N
     from mcviz.checks.summaries import place
     from mcviz.errors import InputError
     from mcviz.experiments.cross_validation import cross_validate
+    from mcviz.experiments.fitting import FittedModel, fit_model
     from mcviz.experiments.nested import compare_nested
     from mcviz.experiments.power import power_curve, power_study
     from mcviz.experiments.refit import fit_and_test
     from mcviz.experiments.scenarios import run_scenarios
     from mcviz.experiments.sobol import sobol
     from mcviz.experiments.sweep import sweep, sweep_two
+    from mcviz.layer import Layer
     from mcviz.layer.studies import observe
     from mcviz.models import prepare, simulate
     from mcviz.models.backends import Backend
@@ -54,12 +56,14 @@ _NAMES = {
     "checks.summaries": ["place"],
     "errors": ["InputError"],
     "experiments.cross_validation": ["cross_validate"],
+    "experiments.fitting": ["FittedModel", "fit_model"],
     "experiments.nested": ["compare_nested"],
     "experiments.power": ["power_curve", "power_study"],
     "experiments.refit": ["fit_and_test"],
     "experiments.scenarios": ["run_scenarios"],
     "experiments.sobol": ["sobol"],
     "experiments.sweep": ["sweep", "sweep_two"],
+    "layer": ["Layer"],
     "layer.studies": ["observe"],
     "models": ["prepare", "simulate"],
     "models.backends": ["Backend"],

@@ -11,7 +11,7 @@ from mcviz.assessment import Assessment, assess
 from mcviz.change.diff import diff
 from mcviz.change.result import Change
 from mcviz.checks.monte_carlo import Verdict
-from mcviz.display.views import AssessmentView
+from mcviz.display.assessments import AssessmentView
 
 __all__ = ["LEVEL", "assert_consistent", "assert_same"]
 

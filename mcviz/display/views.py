@@ -1,177 +1,26 @@
-"""A view for each kind of result."""
+"""Which view shows which result."""
 
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from mcviz.assessment import Assessment
 from mcviz.change.result import Change
-from mcviz.display.card import Card
-from mcviz.display.view import Charts, View
-from mcviz.errors import InputError
-from mcviz.sentences import change as change_sentences
-from mcviz.sentences import diagnosis
-from mcviz.sentences.layer import phrase
-from mcviz.sentences.statement import Statement
+from mcviz.display.assessments import AssessmentView, StudyView
+from mcviz.display.changes import ChangeView
+from mcviz.display.fits import FitView, RefitView
+from mcviz.display.view import View
+from mcviz.experiments.fitting import FittedModel
+from mcviz.experiments.refit import FitReport
 from mcviz.study import Study
-from mcviz.text import capital, count, listing, shorten
 
-_SITES_IN_REPORT = 15
+_VIEWS: dict[type, Any] = {
+    Assessment: AssessmentView,
+    Study: StudyView,
+    Change: ChangeView,
+    FittedModel: FitView,
+    FitReport: RefitView,
+}
 
 
 def view_of(result: Any) -> View:
-    if isinstance(result, Assessment):
-        return AssessmentView(result)
-    if isinstance(result, Study):
-        return StudyView(result)
-    if isinstance(result, Change):
-        return ChangeView(result)
-    raise TypeError(type(result))
-
-
-def _size(study: Study) -> str:
-    sites = count(len(study.observed), study.terms.site, study.terms.sites)
-    return f"{shorten(study.name)}: {count(study.runs, 'run')} at {sites}"
-
-
-@dataclass(frozen=True)
-class AssessmentView(View):
-    result: Assessment
-
-    def card(self) -> Card:
-        result = self.result
-        cautions = [*result.doubts, *diagnosis.caveats(result), *result.warnings]
-        notes = [f"{_size(result.study)}.", *(note for note in result.notes if note not in cautions)]
-        findings = [finding.sentence for finding in result.overall.findings]
-        return Card(diagnosis.headline(result), findings, cautions, notes=notes)
-
-    def summary(self) -> pd.DataFrame:
-        columns = ["check", "output", "group", "p", "failed", "sentence", "sites"]
-        rows = [[getattr(check, name) for name in columns] for check in self.result.overall.checks]
-        table = pd.DataFrame(rows, columns=columns)
-        return table.drop(columns=[name for name in ("output", "group") if not table[name].any()])
-
-    def charts(self) -> Charts:
-        from mcviz.figures import correlation, findings, histograms, maps, residuals, sites
-
-        result, study, found = self.result, self.result.study, self.result.overall.findings
-        evidence: Charts = {
-            f"finding {place}": lambda finding=finding: findings.evidence_charts(result, finding)[0]  # type: ignore[misc]
-            for place, finding in enumerate(found, 1)
-        }
-        if result.groups:
-            # The runs are joint only within a group, so a chart is of one: the most unusual, or a named one.
-            worst = min(result.groups.values(), key=lambda group: group.overall.p)
-            named = {name: partial(sites.boxplot_chart, group) for name, group in result.groups.items()}
-            return AssessmentView(worst).charts() | evidence | named
-        charts: Charts = {
-            "overview": partial(findings.picture_chart, result, found),
-            "sites": partial(sites.boxplot_chart, result),
-            "envelope": partial(sites.envelope_chart, result),
-            "y2": partial(histograms.statistic_chart, result.y2, study.colour),
-            "ef": partial(histograms.statistic_chart, result.ef, study.colour),
-            "residuals": partial(residuals.ecdf_chart, result),
-            "qq": partial(residuals.qq_chart, result),
-            "coverage": partial(residuals.coverage_chart, result),
-        }
-        if not result.ef.runs:
-            del charts["ef"]
-        if findings.is_one_map(study):
-            charts["map"] = partial(maps.map_chart, result)
-        if study.coordinates or "time" in study.sites:
-            charts["correlation"] = lambda: correlation.correlogram_chart(study, result.correlogram_of())
-        return charts | evidence
-
-    def report(self) -> str:
-        from mcviz.report.document import html_report
-
-        return html_report(self.result)
-
-    def dashboard(self, **options: Any) -> Any:
-        from mcviz.ui.handle import open_dashboard
-
-        return open_dashboard(self.result.study, **{"level": self.result.level, **options})
-
-
-@dataclass(frozen=True)
-class StudyView(View):
-    """Printing a study judges nothing, so it is quick and cannot fail."""
-
-    study: Study
-
-    def card(self) -> Card:
-        study, observation = self.study, self.study.observation
-        detail = [f"{observation.description}.", *([f"{capital(phrase(study))}."] if phrase(study) else [])]
-        known = [name for name in study.sites if name != "label"]
-        notes = [
-            f"{capital(study.terms.sites)}: {listing(study.labels, 4)}."
-            + (f" Described by {listing(known)}." if known else ""),
-            study.reading.sentence if study.reading else "",
-            *observation.notes,
-            "mcviz.assess(study) gives the verdict.",
-        ]
-        doubts = study.reading.doubts if study.reading else ()
-        return Card(Statement(f"{_size(study)}.", " ".join(detail)), cautions=doubts, notes=notes)
-
-    def summary(self) -> pd.DataFrame:
-        runs = pd.DataFrame(self.study.simulated, dtype=float)
-        low, median, high = runs.quantile([0.025, 0.5, 0.975]).to_numpy()
-        columns = {"mean": runs.mean(), "sd": runs.std(), "2.5%": low, "median": median, "97.5%": high}
-        return pd.DataFrame({"site": self.study.labels, "observed": self.study.observed, **columns})
-
-    def charts(self) -> Charts:
-        return AssessmentView(Assessment(self.study)).charts()
-
-    def report(self) -> str:
-        return AssessmentView(Assessment(self.study)).report()
-
-    def dashboard(self, **options: Any) -> Any:
-        return AssessmentView(Assessment(self.study)).dashboard(**options)
-
-
-@dataclass(frozen=True)
-class ChangeView(View):
-    change: Change
-
-    def card(self) -> Card:
-        change = self.change
-        return Card(
-            change_sentences.headline(change),
-            [finding.sentence for finding in change.findings],
-            [*change.doubts, change_sentences.could_have_missed(change)],
-            notes=[f"Compared: {change_sentences.sizes(change)}.", *change.notes],
-        )
-
-    def summary(self) -> pd.DataFrame:
-        return self.change.per_site.copy()
-
-    def charts(self) -> Charts:
-        from mcviz.figures import change as figures
-
-        charts: Charts = {
-            "change": partial(figures.change_chart, self.change),
-            "sites": partial(figures.both_chart, self.change),
-            "spread": partial(figures.spread_chart, self.change),
-            "distribution": partial(figures.distribution_chart, self.change),
-        }
-        if figures.is_one_map(self.change.sets.study):
-            charts = {"map": partial(figures.map_chart, self.change), **charts}
-        return charts
-
-    def report(self) -> str:
-        from mcviz.display.standalone import page
-
-        table = self.change.per_site
-        clearest = (table["change"] / (table["change_high"] - table["change"])).abs().fillna(0)
-        worst = table.iloc[np.argsort(-clearest.to_numpy(), kind="stable")[:_SITES_IN_REPORT]]
-        tables = [
-            Card(Statement("Where the average changed most clearly"), table=worst),
-            Card(Statement("Every check, allowing for the others"), table=self.change.checks.head(60)),
-        ]
-        return page(self.card(), [chart() for chart in self.charts().values()], tables)
-
-    def dashboard(self, **options: Any) -> Any:
-        raise InputError("The dashboard needs an observation. For a diff, use .plot() or .report(path).")
+    view: View = next(view for kind, view in _VIEWS.items() if isinstance(result, kind))(result)
+    return view

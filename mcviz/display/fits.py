@@ -1,0 +1,86 @@
+"""The views of a fit."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from mcviz.display.assessments import AssessmentView
+from mcviz.display.card import Card
+from mcviz.display.view import Charts, View
+from mcviz.experiments.fitting import FittedModel
+from mcviz.experiments.refit import FitReport
+from mcviz.sentences import fitting as sentences
+
+
+def _refit_of(found: FittedModel) -> Any:
+    return next((value for value in vars(found).values() if isinstance(value, FitReport)), None)
+
+
+@dataclass(frozen=True)
+class FitView(View):
+    found: FittedModel
+
+    def card(self) -> Card:
+        found = self.found
+        refit = [str(sentences.refit(_refit_of(found)))] if _refit_of(found) else []
+        cautions = [*found.result.doubts, *found.notes, *found.result.warnings]
+        notes = [sentences.how_fitted(found), *refit]
+        return Card(sentences.at_the_fit(found), (), cautions, self.summary(), notes)
+
+    def summary(self) -> pd.DataFrame:
+        return self.found.summary()
+
+    def charts(self) -> Charts:
+        from mcviz.figures.fitting import estimate_chart, refit_chart
+
+        found = self.found
+        own: Charts = {one.parameter.name: partial(estimate_chart, found, one) for one in found.estimates}
+        if _refit_of(found):
+            own["refit"] = partial(refit_chart, _refit_of(found))
+        return AssessmentView(found.result).charts() | own
+
+    def report(self) -> str:
+        from mcviz.figures.fitting import estimate_chart
+        from mcviz.report.document import html_report
+        from mcviz.report.sections import Review, Section
+
+        found = self.found
+        charts = [estimate_chart(found, one) for one in found.estimates]
+        section = Section("The fit", sentences.at_the_fit(found), charts, {"Fitted values": self.summary()})
+        return html_report(found.result, Review({"fit": section}))
+
+    def dashboard(self, **options: Any) -> Any:
+        return AssessmentView(self.found.result).dashboard(**options)
+
+
+@dataclass(frozen=True)
+class RefitView(View):
+    """`fit_and_test` keeps no runs at the fitted values, so a chart or a report makes them."""
+
+    refit: FitReport
+
+    def card(self) -> Card:
+        return Card(sentences.refit(self.refit), cautions=self.refit.notes, table=self.summary())
+
+    def summary(self) -> pd.DataFrame:
+        rows = [(one.parameter.name, one.value, *one.interval) for one in self.refit.parameters]
+        return pd.DataFrame(rows, columns=["Parameter", "Fit", "95% from", "to"])
+
+    def charts(self) -> Charts:
+        charts = self._fit().charts()
+        return {"refit": charts["refit"]} | charts
+
+    def report(self) -> str:
+        return self._fit().report()
+
+    def dashboard(self, **options: Any) -> Any:
+        return self._fit().dashboard(**options)
+
+    def _fit(self) -> FitView:
+        fit = self.refit.fit
+        study, criterion = fit.setup.simulate(fit.runs), (fit.criterion_name, fit.value)
+        return FitView(
+            FittedModel(self.refit.parameters, study, 0, "means", fit.setup, self.refit, criterion)
+        )
