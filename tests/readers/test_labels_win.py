@@ -98,6 +98,12 @@ def test_an_index_of_integers_survives_parquet(tmp_path, start):
     )
 
 
+def test_times_from_0_are_not_the_numbers_of_unlabelled_sites():
+    assert study_from_arrays(VECTOR, MATRIX, {"time": range(6)}).sites["time"].tolist() == [0, 1, 2, 3, 4, 5]
+    numbered = {"site": [6, 5, 4, 3, 2, 1], "time": range(6)}
+    assert study_from_arrays(VECTOR, MATRIX, numbered).sites["time"].tolist() == [5, 4, 3, 2, 1, 0]
+
+
 def test_what_is_masked_is_missing():
     study = study_from_arrays(
         np.ma.masked_equal(np.where(VECTOR == 31, -9999, VECTOR), -9999), np.ma.array(MATRIX)

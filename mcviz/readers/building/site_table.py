@@ -149,7 +149,12 @@ def describe_from_rows(sites: pd.DataFrame, table: Table, rows: Array, skip: set
 def join_site_table(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[pd.DataFrame, list[str]]:
     """By label, or by the part of the label that the table lists, such as the place in 'place · date'."""
     keys, rows = _best_join(sites, runs, table)
-    if not (rows >= 0).any():
+    numbers_them = (rows >= 0).all() and any(name_key(key) in names.PLACE for key in keys)
+    if (
+        not runs.labelled and len(table) == len(sites) and not numbers_them
+    ):  # times 0, 1, 2 are not sites 1, 2
+        keys, rows = [key for key in keys if name_key(key) in names.PLACE], np.arange(len(sites))
+    elif not (rows >= 0).any():
         labelled = find_column(table.columns, names.PLACE) or not all(
             holds_values(table, c) for c in table.columns
         )
@@ -157,11 +162,7 @@ def join_site_table(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[
             raise InputError(
                 f"No column of {table.name} holds the sites' labels ({listing(sites['label'], 3)}). Add one."
             )
-        if runs.labelled:
-            raise InputError(
-                f"{table.name} needs a column of site labels, so that it can be joined to the runs."
-            )
-        keys, rows = [], np.arange(len(sites))
+        raise InputError(f"{table.name} needs a column of site labels, so that it can be joined to the runs.")
     described = describe_from_rows(sites, table, rows, {k for k in keys if name_key(k) not in names.TIME})
     for column in table.columns:
         if column not in (*keys, UNNAMED) and name_key(column) not in _TAKEN:
