@@ -25,7 +25,8 @@ NAMED_BY = {
     "one wrong site": {"site given the rest", "site"},
     "early peak": {"timing", "peak", "amplitude", "total"},  # more contact: earlier, higher and larger
     "under-reporting": {"total", "bias"},
-    "reporting noise": {"rough", "joint", "correlation"},
+    # The wave's source never varies, so noise shows there first; that finding then gives noise as the cause.
+    "reporting noise": {"rough", "joint", "correlation", "never produced"},
     "missed barrier": {"trend", "cluster"},
 }
 

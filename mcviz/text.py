@@ -1,6 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
+import re
 from collections.abc import Iterable
 
 UNDEFINED = "undefined"
@@ -64,6 +65,11 @@ def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     if len(names) > most:
         shown.append(f"{len(names) - most:,} more")
     return "".join(shown) if len(shown) < 2 else f"{', '.join(shown[:-1])} {last} {shown[-1]}"
+
+
+def without_flags(message: object) -> str:
+    """Hints such as (--decimal point) are for the command line; pages have a menu instead."""
+    return re.sub(r" \(--[a-z][^)]*\)", "", str(message))
 
 
 def capital(text: str) -> str:

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import platformdirs
+
 from mcviz.errors import InputError
 from mcviz.text import listing, shorten
 
@@ -41,9 +43,7 @@ def folder() -> Path:
     """Where the files are kept: MCVIZ_DATA if it is set, otherwise the user's cache."""
     if named := os.environ.get("MCVIZ_DATA"):
         return Path(named).expanduser()
-    import pooch
-
-    return Path(pooch.os_cache("mcviz"))
+    return Path(platformdirs.user_cache_dir("mcviz"))
 
 
 def stored(file: RemoteFile) -> bytes | None:

@@ -13,10 +13,20 @@ from mcviz.study import Geography, Study
 _GAP = 0.015
 _INK = "#111827"
 _NAMED = 3
+_MAX_DOTS = 5000
 
 
 def has_map(study: Study) -> bool:
     return study.observation.geography is not None or study.coordinates is not None
+
+
+def sample_of(sites: Array) -> Array:
+    """As many as a browser draws quickly, and an eye can tell apart."""
+    return (
+        sites
+        if len(sites) <= _MAX_DOTS
+        else np.sort(np.random.default_rng(0).choice(sites, _MAX_DOTS, replace=False))
+    )
 
 
 def map_panels(
@@ -28,8 +38,12 @@ def map_panels(
     columns: int = 1,
     height: int = 400,
     hover: bool = True,
+    shown: Array | None = None,
 ) -> go.Figure:
-    """The first len(panels) traces hold the values, in order. `scale` is a Plotly coloraxis."""
+    """The first len(panels) traces hold the values, in order. `scale` is a Plotly coloraxis.
+
+    Of dots, only the sites in `shown` are drawn; by default all, or a sample of very many.
+    """
     geography = study.observation.geography() if study.observation.geography else None
     rows = -(-len(panels) // columns)
     layout: dict[str, Any] = {
@@ -49,9 +63,11 @@ def map_panels(
         },
         "showlegend": len(panels) == 1,
     }
-    labels = study.labels
+    everything = np.arange(len(study.sites))
+    shown = everything if geography else sample_of(everything) if shown is None else shown
+    labels = study.sites["label"].iloc[shown].tolist()
     shared = {
-        "customdata": list(range(len(labels))),
+        "customdata": shown.tolist(),
         "unselected": {"marker": {"opacity": 1}},
         "showlegend": False,
         **({"text": [safe(label) for label in labels]} if hover else {"hoverinfo": "skip"}),
@@ -78,7 +94,7 @@ def map_panels(
             layout |= _dot_axes(study, suffix, x, y, titled=len(panels) == 1)
             traces.append(
                 {
-                    **_dots(study, values, height / rows, hover),
+                    **_dots(study, shown, values[shown], height / rows, hover),
                     **shared,
                     "xaxis": f"x{suffix}",
                     "yaxis": f"y{suffix}",
@@ -113,7 +129,7 @@ def mark_sites(figure: go.Figure, study: Study, sites: Sequence[int]) -> None:
     if study.observation.geography is None:
         dots = figure.data[0]
         ring = {"symbol": f"{dots.marker.symbol}-open", "size": dots.marker.size + 5, "color": ALERT}
-        x, y = (np.asarray(values)[list(sites)] for values in (dots.x, dots.y))
+        x, y = study.sites[list(study.coordinates or ())].to_numpy(float)[list(sites)].T
         marker = {**ring, "line": {"width": 3}}
         figure.add_scatter(x=x, y=y, mode="markers+text", marker=marker, textposition="top center", **shared)
         return
@@ -248,9 +264,9 @@ def _rings(geometry: Mapping[str, Any]) -> list[list[Any]]:
     ]
 
 
-def _dots(study: Study, values: Array, pixels: float, hover: bool) -> dict[str, Any]:
+def _dots(study: Study, shown: Array, values: Array, pixels: float, hover: bool) -> dict[str, Any]:
     assert study.coordinates
-    x, y = (study.sites[name].to_numpy(float) for name in study.coordinates)
+    x, y = (study.sites[name].to_numpy(float)[shown] for name in study.coordinates)
     on_grid = len(set(x)) * len(set(y)) == len(x) > 8
     size = (pixels - 60) / len(set(y)) * 0.7 if on_grid else pixels / 3.5 / np.sqrt(len(x))
     marker = {

@@ -11,7 +11,7 @@ from mcviz.arrays import Array, round_step
 from mcviz.assessment import Assessment
 from mcviz.experiments.lineup import Lineup
 from mcviz.figures import marks
-from mcviz.figures.map_panels import has_map, map_panels
+from mcviz.figures.map_panels import has_map, map_panels, sample_of
 from mcviz.figures.sites import site_order
 from mcviz.figures.theme import (
     ALERT,
@@ -51,37 +51,45 @@ def residual_scale(z: Array) -> dict[str, Any]:
     return colour_scale(DIVERGING, -reach, reach, "Observed − expected, in sd")
 
 
-def map_chart(result: Assessment, layer: str = "Residual", height: int = 480) -> Chart:
-    study, table, terms = result.study, result.per_site, result.study.terms
+def map_chart(result: Assessment, layer: str = "Residual", height: int = 480, output: str = "") -> Chart:
+    """With several outputs, of that one or the first. A place with several values shows their average."""
+    study, terms = result.study, result.study.terms
+    geography = study.observation.geography() if study.observation.geography else None
+    output = output or next(iter(study.outputs), "")
+    table = result.per_site[study.sites["output"] == output] if output else result.per_site
+    places = table[["z", "observed", "mean"]]
+    if study.coordinates and not geography:
+        keys = [study.sites[name][table.index] for name in study.coordinates]
+        first = ~pd.concat(keys, axis=1).duplicated()
+        places = places.groupby(keys, dropna=False).transform("mean")[first]
+    column = places[{"Residual": "z", "Observed": "observed"}.get(layer, "mean")]
     if layer == "Residual":
-        values = table["z"].to_numpy()
-        scale = residual_scale(values)
+        scale = residual_scale(column.to_numpy())
         above, below = ("later", "earlier") if terms.arrival_unit else ("higher", "lower")
         title = (
-            f"{(values > 0).sum():,} {terms.sites} are {above} than the runs' average (orange), "
-            f"{(values < 0).sum():,} {below} (blue)"
+            f"{(column > 0).sum():,} {terms.sites if len(places) == len(table) else 'places'} are {above} than "
+            f"the runs' average (orange), {(column < 0).sum():,} {below} (blue)"
         )
     else:
-        values, both = (
-            table["observed" if layer == "Observed" else "mean"].to_numpy(),
-            table[["observed", "mean"]].to_numpy(),
+        both = places[["observed", "mean"]].to_numpy()
+        scale = colour_scale(SEQUENTIAL, both.min(), both.max(), output or terms.value)
+        title = (
+            f"{layer} values range from {number(column.min())} to {number(column.max())} {terms.unit}".strip()
         )
-        scale = colour_scale(SEQUENTIAL, both.min(), both.max(), terms.value)
-        title = f"{layer} values range from {number(values.min())} to {number(values.max())}"
-    geography = study.observation.geography() if study.observation.geography else None
-    reading = (
+    shown = np.union1d(sample_of(places.index.to_numpy()), places["z"].abs().nlargest(50).index)
+    reading = [
         "Observed and expected share one colour scale. The residual is their difference in the model's "
         "standard deviations: beyond ±2 is unusual, and patches of one colour show where the model goes "
-        "wrong. "
-        + (f"Grey {terms.sites} are left out of the statistics. {geography.note}" if geography else "")
-    )
-    return Chart(
-        f"map-{layer.lower()}",
-        title,
-        map_panels(study, [values], scale, height=height),
-        table,
-        reading.strip(),
-    )
+        "wrong.",
+        f"Grey {terms.sites} are left out of the statistics. {geography.note}" if geography else "",
+        "Each place shows the average of its values." * (len(places) < len(table)),
+        f"A sample of {len(shown):,} is drawn, with the furthest off."
+        * (len(shown) < len(places) and not geography),
+    ]
+    values = column.reindex(range(len(study.sites))).to_numpy()
+    figure = map_panels(study, [values], scale, height=height, shown=shown)
+    title = f"{shorten(output, 30)}: {title}" if output else title
+    return Chart(f"map-{layer.lower()}", title, figure, table, " ".join(filter(None, reading)).strip())
 
 
 def spread_chart(study: Study, run: int) -> Chart:
@@ -198,7 +206,7 @@ def lineup_chart(study: Study, lineup: Lineup, *, revealed: bool) -> Chart:
     columns = 3 if len(panels) % 3 == 0 else 2 if len(panels) == 4 else 4
     rows = -(-len(panels) // columns)
     height = 34 + (270 if rows == 2 else 235) * rows
-    if has_map(study):
+    if has_map(study) and not study.outputs:
         low, high = np.quantile(panels, [0.005, 0.995])
         scale = colour_scale(SEQUENTIAL, low, high, study.terms.value)
         figure = map_panels(

@@ -34,6 +34,11 @@ def by_cause(failures: Sequence[tuple[Finding, Check, Account]]) -> tuple[Findin
     for place in [*sorted(set(range(len(failures))) - set(last), key=precedence), *last]:
         cause = next((cause for cause in causes if accounts_for(cause, place)), place)
         causes.setdefault(cause, []).append(place)
+    # A cause that came early in that order may itself be a lesser sign of one that came late.
+    for place in sorted(causes, reverse=True):
+        greater = (c for c in sorted(causes) if c < place and failures[place][0].check in failures[c][1].kin)
+        if (cause := next((c for c in greater if accounts_for(c, place)), None)) is not None:
+            causes[cause] += causes.pop(place)
     ordered = sorted(causes.values(), key=min)
     return tuple(_merged([failures[place][0] for place in members]) for members in ordered)
 

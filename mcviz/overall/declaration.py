@@ -103,7 +103,11 @@ class Case:
         """The symptoms, if this pattern over the varied sites makes up most of the excess in the misses."""
         misses = self.pool.scores[:, 0].astype(float)
         explained = float(pattern @ misses) ** 2 / max(float(pattern @ pattern), 1e-300)
-        return SYMPTOMS if explained > 0.5 * abs(misses @ misses - len(misses)) else frozenset()
+        return (
+            SYMPTOMS - {"correlation"}
+            if explained > 0.5 * abs(misses @ misses - len(misses))
+            else frozenset()
+        )
 
 
 def quantiles(values: Array, *shares: float) -> list[float]:

@@ -83,9 +83,14 @@ class Pool:
         return scores
 
     @lazy
+    def damping(self) -> Array:
+        """Adds half a step to each sd, so that one case where the mean is 0.01 is no outlier."""
+        damping: Array = (self.sd / (self.sd + self.step / 2)).astype(np.float32)
+        return damping
+
+    @lazy
     def damped(self) -> Array:
-        """z with half a step added to the sd, so that one case where the mean is 0.01 is no outlier."""
-        damped: Array = self.z * (self.sd / (self.sd + self.step / 2)).astype(np.float32)[:, np.newaxis]
+        damped: Array = self.z * self.damping[:, np.newaxis]
         return damped
 
     @lazy

@@ -71,7 +71,7 @@ def workbook(result: Assessment, review: Review | None = None) -> bytes:
         *(("Note", note) for note in notes if note),
     ]
     tables = {"Summary": pd.DataFrame(summary, columns=["Item", "Value"])}
-    for section in _sections(result, review):
+    for section in [Section("Summary", charts=summary_charts(result)), *_sections(result, review)]:
         for name, table in [
             *section.tables.items(),
             *((chart.name, chart.table) for chart in section.charts),

@@ -9,6 +9,7 @@ from mcviz.assessment import Assessment
 from mcviz.checks.convergence import p_value_convergence
 from mcviz.figures import convergence, correlation, histograms, maps, residuals, sites
 from mcviz.figures.findings import evidence_charts, is_one_map, picture_chart
+from mcviz.figures.map_panels import has_map
 from mcviz.figures.theme import Chart
 from mcviz.report.summary_tables import check_table, group_table, residual_table, test_table
 from mcviz.sentences import diagnosis, verdicts
@@ -74,7 +75,9 @@ def core_sections(result: Assessment) -> list[Section]:
         ]
         return [Section("Each group", tables={"Groups": group_table(result)}), *parts]
     study = result.study
-    site_charts = [sites.boxplot_chart(result), *([maps.map_chart(result)] if is_one_map(study) else [])]
+    # One map is the summary's picture already.
+    mapped = has_map(study) and not is_one_map(study)
+    site_charts = [sites.boxplot_chart(result), *([maps.map_chart(result)] if mapped else [])]
     sections = [
         Section(
             "Y², EF and U",

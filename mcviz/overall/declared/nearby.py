@@ -9,7 +9,7 @@ from mcviz.overall import places
 from mcviz.overall.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.overall.declared.described import along
 from mcviz.overall.declared.level import centred_ranks, slope
-from mcviz.overall.declared.scatter import NOISE, is_amplified, typical_miss
+from mcviz.overall.declared.scatter import NOISE, is_amplified, typical_miss, within_noise
 from mcviz.overall.pool import NEIGHBOURHOODS, Pool, mean_square, standardised, sum_over
 from mcviz.text import number
 
@@ -86,7 +86,7 @@ def _rough(case: Case) -> Account:
         f"against {number(usual, 2)} in a run",
         NOISE if case.high else "smoothed data, or a shared driver that the model lacks, is the usual cause",
         sites,
-        explains=SYMPTOMS - {"cluster"} if is_amplified(case) else (),
+        explains=SYMPTOMS - {"cluster"} | within_noise(pool, seen) if is_amplified(case) else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" * case.high,
     )
@@ -128,6 +128,7 @@ CHECKS = (
         needs=_are_placed,
         weight=0.5,
         kin=PATTERNS | SYMPTOMS,
+        symptom=True,
     ),
     Check(
         "trend",
@@ -161,7 +162,7 @@ CHECKS = (
         "Correlation between neighbours' misses",
         "correlation",
         needs=_are_placed,
-        kin=SYMPTOMS,
+        kin=SYMPTOMS | {"trend", "bias", "total"},  # misses that move together make patterns by chance
         symptom=True,
     ),
 )

@@ -10,6 +10,7 @@ from mcviz.overall.pool import Pool, mean_square
 from mcviz.text import capital, number
 
 NOISE = "noise or delay in reporting is the usual cause"
+_WIDER = frozenset({"joint", "rough", "site", "site given the rest"})  # what wider scatter also sets off
 _SAMPLE = 200  # runs that stand for the rest in a sentence
 
 
@@ -25,6 +26,12 @@ def typical_miss(pool: Pool, z: Array) -> tuple[float, float]:
     return float(sizes[0]), float(np.median(sizes[1:]))
 
 
+def within_noise(pool: Pool, size: float) -> set[str]:
+    """Noise of this size also moves the sites at which all runs agree."""
+    departures = np.abs(pool.values[pool.lone, 0] - pool.ranking.median[pool.lone])
+    return {"never produced"} if (departures < 4 * size).all() else set()
+
+
 def _spread(case: Case) -> Account:
     pool = case.pool
     seen, usual = typical_miss(pool, pool.z)
@@ -38,7 +45,7 @@ def _spread(case: Case) -> Account:
         "noise in the data, or variation that the model leaves out, is the usual cause"
         if case.high
         else "a model that is too variable, or was tuned to these data, is the usual cause",
-        explains={"joint", "rough"} if plain else (),
+        explains=(_WIDER if case.high else {"joint", "rough"}) if plain else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" * case.high,
         too_close=not case.high,
@@ -61,7 +68,9 @@ def _joint(case: Case) -> Account:
         NOISE if case.high else "smoothed data, or a model that is too noisy, is the usual cause",
         sites,
         # Where the sites have places, the check on neighbours says the same more plainly.
-        explains={"spread", "tails", "skew"} if is_amplified(case) and not pool.axes else (),
+        explains={"spread", "tails", "skew", *within_noise(pool, seen)}
+        if is_amplified(case) and not pool.axes
+        else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" * case.high,
     )
@@ -167,6 +176,5 @@ CHECKS = (
         needs=lambda pool: pool.size >= 10,
         weight=0.5,
         kin=SYMPTOMS - {"cluster"},
-        symptom=True,
     ),
 )

@@ -17,12 +17,15 @@ def _furthest(pool: Pool) -> Array:
     return furthest
 
 
-def _culprits(case: Case, misses: Array) -> tuple[Array, bool]:
-    """The sites that are further out than 95% of runs have any, and whether they are all that is wrong."""
+def _culprits(case: Case, misses: Array, usual: float = 1) -> tuple[Array, bool]:
+    """The sites that are further out than 95% of runs have any, and whether they are all that is wrong.
+
+    `usual` is the mean square of a run's misses.
+    """
     limit, sizes = quantiles(case.statistic[1:], 0.95)[0], np.abs(misses)
     beyond = sizes >= min(limit, sizes.max())
     few = beyond.sum() <= max(1, min(_MOST_NAMED, len(sizes) // 30))
-    rest = float(np.sum(sizes[~beyond] ** 2) - (~beyond).sum())
+    rest = float(np.sum(sizes[~beyond] ** 2) - usual * (~beyond).sum())
     alone = bool(few and np.sum(sizes[beyond] ** 2) > 2 * rest)
     return case.largest(sizes, _MOST_NAMED, limit), alone
 
@@ -33,7 +36,7 @@ def _are(sites: Array) -> str:
 
 def _site(case: Case) -> Account:
     pool = case.pool
-    sites, alone = _culprits(case, pool.first_z)
+    sites, alone = _culprits(case, pool.first_z, float(np.mean(pool.damping**2)))
     values = pool.values[sites[0]].astype(float)
     return Account(
         f"{case.names(sites)} {_are(sites)} far from what the model gives there",

@@ -4,6 +4,7 @@ import numpy as np
 
 from mcviz.arrays import Array
 from mcviz.overall.declaration import Account, Case, Check
+from mcviz.overall.declared.scatter import NOISE
 from mcviz.overall.pool import Pool
 from mcviz.text import number
 
@@ -26,12 +27,14 @@ def _never(case: Case) -> Account:
         )
     else:
         size = "wherever the runs all agree, so do the data"
+    # Small beside the other sites' scatter, in values that are not counts.
+    slight = bool(pool.size and 100 * np.median(pool.step) < departures.max() < np.median(pool.sd))
     return Account(
         f"The model never produces the observed value at {case.names(sites)}",
         size,
-        "a starting value that is wrong, or a route that the model lacks, is the usual cause",
+        NOISE if slight else "a wrong starting value, or a route that the model lacks, is the usual cause",
         sites,
-        explains={"impossible value", "total"} if len(sites) and not pool.size else {"impossible value"},
+        remedy="noise" * slight,
     )
 
 
@@ -86,6 +89,7 @@ CHECKS = (
         "Departure where all the other runs agree",
         "sites",
         needs=lambda pool: len(pool.lone) > 0,
+        kin={"impossible value", "total"},
     ),
     Check(
         "impossible value",
@@ -96,5 +100,6 @@ CHECKS = (
         "Values that no other run gives",
         "sites",
         needs=lambda pool: pool.ranking.tied > 0.2,
+        kin={"never produced"},
     ),
 )

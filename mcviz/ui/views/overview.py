@@ -11,6 +11,7 @@ from mcviz.overall.result import Overall
 from mcviz.report.summary_tables import group_table
 from mcviz.sentences import diagnosis
 from mcviz.sentences.statement import Statement
+from mcviz.text import without_flags
 from mcviz.ui import navigation, results, show, source_bar
 from mcviz.ui.markup import plain
 from mcviz.ui.views import checked, live
@@ -43,7 +44,9 @@ def _one(workspace: Workspace, runs: live.Runs, result: Assessment) -> None:
             show.statement(_RUNNING if runs.running else checked.CHECKING)
         if reading := whole.study.reading:
             show.note(reading.sentence)
-        show.warnings([*whole.doubts, *([] if runs.running else result.warnings)])
+        show.warnings([*map(without_flags, whole.doubts), *([] if runs.running else result.warnings)])
+        if whole.doubts:
+            navigation.link("your_data", "Settle how the files are read")
     left, right = st.columns(2, gap="medium")
     with right, st.container(gap=None):
         for chart in runs.histograms(result, height=245):

@@ -25,13 +25,15 @@ def draw(workspace: Workspace) -> None:
     if not workspace.settings.presenting:
         checked.topic(workspace, "sites")
     can_play = has_map(study) and bool(study.terms.arrival_unit)
-    run = None
+    run, output = None, ""
     with controls.row():
         part = controls.tabs(
             _PARTS, "sites", aside=["map"] * (not has_map(study)) + ["spread"] * (not can_play)
         )
         st.space("stretch")
         if part == "map":
+            if study.outputs:
+                output = controls.choice("Output", study.outputs, "output", hide_label=True, width=200)
             layer = controls.choice("Colour by", maps.LAYERS, "layer", style="buttons", hide_label=True)
         elif part == "spread" or controls.switch("Add one run", "one_run"):
             st.markdown("Run number", width="content")
@@ -56,7 +58,10 @@ def draw(workspace: Workspace) -> None:
         left, right = st.columns([3, 2], gap="medium")
         with left:
             show.chart(
-                workspace.memo(result, ("map", layer), lambda: maps.map_chart(result, layer)), on_pick=pick
+                workspace.memo(
+                    result, ("map", layer, output), lambda: maps.map_chart(result, layer, output=output)
+                ),
+                on_pick=pick,
             )
         with right:
             _one_site(workspace, result, ranked)

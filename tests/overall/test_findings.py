@@ -1,0 +1,224 @@
+"""Planted faults are found, named, placed and put in words."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mcviz
+from benchmarks import faults
+from mcviz.figures.findings import evidence_charts, picture_chart
+from mcviz.figures.sites import boxplot_chart
+from mcviz.overall.declared import CHECKS
+from mcviz.sentences import diagnosis
+
+X, Y = faults.GRID["x"], faults.GRID["y"]
+ONE = np.arange(100) == 44
+DESCRIBED = {"height": np.random.default_rng(0).random(100), "group": np.array(list("abcd") * 25)}
+SHAPE = 5 * np.exp(-(((np.arange(30) - 15) / 5) ** 2))
+
+
+def bump(rng, runs):
+    return SHAPE + 0.5 * rng.standard_normal((runs, 30))
+
+
+def varied_peak(rng, runs):
+    """One day in each run, a different one each time, is high."""
+    return rng.standard_normal((runs, 30)) + 30 * np.eye(30)[rng.integers(30, size=runs)]
+
+
+# A check's name: the model, its sites, and what is done to one of its runs.
+PLANTED = {
+    "bias": (lambda r, n: r.standard_t(1, (n, 100)), None, lambda x, r: x + 2),
+    "total": (faults.epidemic, faults.CALENDAR, lambda x, r: np.round(0.85 * x)),
+    "peak": (varied_peak, faults.CALENDAR, lambda x, r: np.where(x == x.max(), 22, x + 8 / 29)),
+    "zeros": (faults.counts, None, lambda x, r: x * (r.random(100) > 0.2)),
+    "amplitude": (lambda r, n: faults.plain(r, n) + X + Y / 10, None, lambda x, r: x + 0.3 * (X - 4.5)),
+    "timing": (bump, faults.CALENDAR, lambda x, r: np.roll(x, -2)),
+    "spread": (faults.plain, faults.GRID, lambda x, r: 1.6 * x),
+    "joint": (faults.field, None, lambda x, r: x + 0.7 * r.standard_normal(100)),
+    "skew": (faults.plain, None, lambda x, r: r.exponential(1, 100) - 1),
+    "tails": (faults.plain, None, lambda x, r: np.where(np.arange(100) < 12, 2.8 * np.sign(x), 0.3 * x)),
+    "site": (faults.plain, faults.GRID, lambda x, r: x + 1e6 * ONE),
+    "site given the rest": (faults.field, faults.GRID, lambda x, r: x - x[44] * ONE + 3.5 * ONE - x[44]),
+    "cluster": (faults.plain, faults.GRID, lambda x, r: x + 1.6 * (np.hypot(X - 5, Y - 5) < 2.1)),
+    "trend": (faults.plain, faults.GRID, lambda x, r: x + 0.25 * (X - 4.5)),
+    "rough": (faults.field, faults.GRID, lambda x, r: x + 0.7 * r.standard_normal(100)),
+    "correlation": (faults.plain, faults.GRID, lambda x, r: np.sin(X * 1.26) + np.sin(Y * 1.26)),
+    "never produced": (lambda r, n: faults.plain(r, n) * ~ONE, None, lambda x, r: x + 0.01 * ONE),
+    "impossible value": (faults.counts, None, lambda x, r: x + 0.5 * ONE),
+    "covariate: height": (faults.plain, DESCRIBED, lambda x, r: x + 3 * (DESCRIBED["height"] - 0.5)),
+    "groups": (faults.plain, DESCRIBED, lambda x, r: x + (DESCRIBED["group"] == "c") * 1.6 - 0.4),
+}
+
+
+def planted(name, runs=499):
+    (model, sites, fault), rng = PLANTED[name], np.random.default_rng(1)
+    rows = model(rng, runs + 1)
+    return mcviz.assess(fault(rows[0], rng), rows[1:], sites=sites)
+
+
+def test_every_declared_check_has_a_planted_fault():
+    assert {check.name for check in CHECKS} <= PLANTED.keys()
+
+
+@pytest.mark.parametrize("name", PLANTED)
+def test_a_fault_is_one_finding_by_its_own_check_with_charts(name):
+    result = planted(name)
+    finding = result.overall.findings[0]
+    assert (result.overall.verdict, finding.check, finding.p) == ("not consistent", name, result.overall.p)
+    assert finding.sentence.startswith(finding.fault) and ";" in finding.sentence
+    assert "undefined" not in " ".join(check.sentence for check in result.overall.checks)
+    where, histogram = evidence_charts(result, finding)
+    assert where.figure.data and histogram.table["runs"].sum() == 499
+
+
+@pytest.mark.parametrize("name", ["site", "site given the rest", "never produced", "impossible value"])
+def test_the_site_at_fault_is_named(name):
+    (finding,) = planted(name).overall.findings
+    assert finding.sites == ("45",) and "ite 45" in finding.sentence
+
+
+@pytest.mark.parametrize("runs", [19, 99])
+@pytest.mark.parametrize("name", ["site", "never produced"])
+def test_a_gross_fault_is_found_with_few_runs(name, runs):
+    assert planted(name, runs).overall.findings[0].check == name
+
+
+def test_too_few_runs_still_say_how_many_lie_outside():
+    runs = np.random.default_rng(2).normal(size=(9, 900))
+    result = mcviz.assess(4 * runs[0], runs[1:])
+    outside = ((4 * runs[0] < runs[1:].min(axis=0)) | (4 * runs[0] > runs[1:].max(axis=0))).sum()
+    assert (result.overall.verdict, result.overall.findings) == ("too few runs to say", ())
+    assert f"{outside} of 900 sites" in (said := diagnosis.headline(result).detail) and "about 22%" in said
+
+
+def test_data_too_near_the_mean_are_called_that():
+    runs = faults.plain(np.random.default_rng(3), 200)
+    assert mcviz.assess(0.4 * runs[0], runs[1:]).overall.verdict == "closer than the model's own runs"
+
+
+def test_a_trifle_in_a_large_study_is_called_small():
+    runs = np.random.default_rng(4).normal(size=(40, 10_000))
+    assert "a small misfit" in mcviz.assess(runs[0] + 0.07, runs[1:]).overall.findings[0].sentence
+
+
+def test_the_bias_that_a_pass_could_have_missed_is_found_about_four_times_in_five():
+    rng = np.random.default_rng(5)
+    runs = 3 * faults.plain(rng, 199)
+    reach = mcviz.assess(runs[0], runs[1:]).overall.reach
+    assert float(reach.bias_amount) == pytest.approx(3 * reach.bias, rel=0.05)
+    found = [mcviz.assess(3 * (row + reach.bias), runs).overall.p <= 0.05 for row in faults.plain(rng, 60)]
+    assert 0.62 < np.mean(found) < 0.95
+
+
+def test_the_boarding_school_is_rejected_for_its_peak():
+    rng, in_bed = np.random.default_rng(6), [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
+    well, ill, runs = np.full(5000, 762), np.ones(5000, int), np.empty((5000, 14))
+    for step in range(14 * 20):
+        new = rng.binomial(well, -np.expm1(-1.5 * ill / 763 / 20))
+        well, ill = well - new, ill + new - rng.binomial(ill, -np.expm1(-0.5 / 20))
+        runs[:, step // 20] = ill
+    result = mcviz.assess(in_bed, runs, sites={"time": range(14)})
+    assert (result.verdict, result.overall.findings[0].check) == ("consistent", "peak")
+    assert "Y² alone passes" in diagnosis.headline(result).detail
+
+
+def test_the_real_rabies_data_fail_and_the_towns_are_named_and_drawn(real_data, cli, tmp_path):
+    result = mcviz.assess(mcviz.simulate("river"))
+    (finding,) = result.overall.findings
+    assert (result.verdict, result.overall.verdict, finding.remedy) == (
+        "consistent",
+        "not consistent",
+        "noise",
+    )
+    assert finding.sites[:3] == ("Putnam", "Lisbon", "South Windsor") and "months" in finding.sentence
+    assert "Putnam" in picture_chart(result, [finding]).figure.data[-1].text
+    text = cli.text("check", "--model", "river", "--report", tmp_path / "r.html")
+    summary = (tmp_path / "r.html").read_text("utf-8").partition('id="appendix"')[0]
+    for said in (text.partition("Town ")[0], summary):
+        assert "is not consistent" in said and finding.sentence in said and "978.7" in said  # U
+
+
+def test_each_output_is_judged_and_drawn_by_itself():
+    rng = np.random.default_rng(7)
+    runs = np.hstack([rng.poisson(1000, (200, 10)), rng.normal(0.5, 0.01, (200, 10))])
+    study = mcviz.assess(runs[0] + np.repeat([0, 0.03], 10), runs[1:], sites={"time": [*range(10)] * 2}).study
+    sites = study.sites.assign(output=np.repeat(["sheep", "grass"], 10))
+    result = mcviz.assess(replace(study, observation=replace(study.observation, sites=sites)))
+    assert {finding.output for finding in result.overall.findings} == {"grass"}
+    assert result.overall.findings[0].sentence.startswith("grass: ")
+    layout = boxplot_chart(result).figure.layout
+    assert (layout.yaxis.title.text, layout.yaxis2.title.text) == ("sheep", "grass")
+
+
+@pytest.mark.parametrize(
+    ("groups", "off", "verdict"),
+    [
+        (3, 1, "not consistent"),
+        (20, 20, "not consistent"),
+        (20, 1, "too few runs to say"),
+        (3, 0, "consistent"),
+    ],
+)
+def test_groups_whose_runs_are_unrelated_get_one_verdict(groups, off, verdict):
+    runs, names = np.random.default_rng(8).normal(size=(100, 4 * groups)), np.arange(4 * groups) // 4
+    study = mcviz.assess(
+        runs[0] + 9 * (names < off), runs[1:], sites={"group": [f"g{n}" for n in names]}
+    ).study
+    overall = mcviz.assess(replace(study, joint_within_groups=True)).overall
+    assert overall.verdict == verdict
+    assert {finding.group for finding in overall.findings} == (
+        {f"g{n}" for n in range(off)} if overall.p <= 0.05 else set()
+    )
+
+
+def test_a_declared_outcome_is_a_check():
+    runs = faults.plain(np.random.default_rng(9), 200)
+    study = mcviz.assess(runs[0], runs[1:]).study
+    study = replace(
+        study,
+        outcomes={"deaths": np.arange(199.0) % 9},
+        observation=replace(study.observation, outcomes={"deaths": 40}),
+    )
+    assert [finding.check for finding in mcviz.assess(study).overall.findings] == ["deaths"]
+
+
+@pytest.mark.parametrize(
+    ("broken", "cause"),
+    [
+        (lambda values: 1 / 0, "ZeroDivisionError"),
+        (lambda values: values.max(), "axis=-1"),
+        (lambda values: values, "shape (200, 100)"),
+        (lambda values: np.log(values.min(axis=-1)), "NaN"),
+        (lambda values: ["high"] * len(values), "not numbers"),
+        ("mean", "must be a function"),
+    ],
+)
+def test_a_statistic_that_fails_is_named_and_the_others_stay(broken, cause):
+    runs = faults.plain(np.random.default_rng(10), 200)
+    observed = np.where(np.arange(100) % 2, 0.8, -0.8) + 0.6 * runs[0]
+    zigzag = {
+        "zigzag": lambda values: np.subtract(values[..., 1::2], values[..., ::2], out=values[..., ::2]).mean(
+            axis=-1
+        )
+    }
+    result = mcviz.assess(observed, runs[1:], statistics={"mine": broken, **zigzag})
+    assert any("“mine”" in note and cause in note for note in result.notes)
+    assert result.overall.findings[0].check == "zigzag"
+    assert result.y2.p == mcviz.assess(observed, runs[1:]).y2.p
+
+
+@pytest.mark.parametrize("shape", [(3, 1), (25, 1), (25, 2), (4, 30), (25, 7)])
+@pytest.mark.parametrize("kind", ["zeros", "one differs", "binary", "normal"])
+def test_tiny_and_flat_studies_get_a_verdict_in_words(shape, kind):
+    rng = np.random.default_rng(11)
+    rows = {"binary": rng.random, "normal": lambda size: rng.normal(size=size)}.get(kind, np.zeros)(
+        (shape[0] + 1, shape[1])
+    )
+    rows = rows.round() if kind == "binary" else rows
+    rows[0, 0] += kind == "one differs"
+    result = mcviz.assess(rows[0], rows[1:], sites={"time": range(shape[1])})
+    assert "undefined" not in str(diagnosis.standing_alone(result))
+    if kind in ("zeros", "one differs") and shape[0] > 19:
+        assert result.overall.verdict == ("consistent" if kind == "zeros" else "not consistent")
