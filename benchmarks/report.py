@@ -24,19 +24,17 @@ print(time.perf_counter() - began, memory())
 def rows():
     rng = np.random.default_rng(1)
     with tempfile.TemporaryDirectory() as name, released() as first:
-        files = {
-            "observed": "seen.npy",
-            "simulated": "runs.npy",
-            "sites": "sites.csv",
-            "report": "report.html",
-        }
+        files = {"observed": "seen.csv", "simulated": "runs.csv", "report": "report.html"}
         paths = {flag: Path(name) / file for flag, file in files.items()}
-        np.save(paths["observed"], rng.standard_normal(100_000))
-        np.save(paths["simulated"], rng.standard_normal((200, 100_000)))
-        pd.DataFrame(rng.random((100_000, 2)), columns=["x", "y"]).to_csv(paths["sites"], index=False)
+        labels, (observed, *runs) = (
+            [f"s{site}" for site in range(100_000)],
+            rng.normal(50, 10, (201, 100_000)).round(2),
+        )
+        pd.DataFrame({"site": labels, "observed": observed}).to_csv(paths["observed"], index=False)
+        np.savetxt(paths["simulated"], runs, "%.2f", ",", header=",".join(labels), comments="")
         script = _SCRIPT.format(words=["check", *(f"--{flag}={path}" for flag, path in paths.items())])
         (now, peak), (before, old_peak) = (map(float, python(tree, script).split()) for tree in (ROOT, first))
-    what = "`check --report` at 200 × 100,000"
+    what = "`check --report` of a 200 × 100,000 CSV"
     yield Row(
         f"{what}, speed over the first release",
         before / now,

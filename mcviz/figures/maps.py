@@ -67,8 +67,8 @@ def map_chart(result: Assessment, layer: str = "Residual", height: int = 480, ou
         scale = residual_scale(column.to_numpy())
         above, below = ("later", "earlier") if terms.arrival_unit else ("higher", "lower")
         title = (
-            f"{(column > 0).sum():,} {terms.sites if len(places) == len(table) else 'places'} are {above} than "
-            f"the runs' average (orange), {(column < 0).sum():,} {below} (blue)"
+            f"{(column > 0).sum():,} {terms.sites if len(places) == len(table) else 'places'} are {above} "
+            f"than the runs' average (orange), {(column < 0).sum():,} {below} (blue)"
         )
     else:
         both = places[["observed", "mean"]].to_numpy()

@@ -81,7 +81,7 @@ def nearest(points: Array, most: int) -> Array:
     return found
 
 
-def blocks(points: Array | None, sites: int) -> list[Array]:
+def blocks(points: Array | None, sites: int, rows: int = 10**6) -> list[Array]:
     """Sets of nearby sites, small enough that a covariance for each keeps the time in step with the sites."""
     if sites <= _SINGLE_BLOCK:
         return [np.arange(sites)]
@@ -95,4 +95,6 @@ def blocks(points: Array | None, sites: int) -> list[Array]:
         cut = len(members) * (parts // 2) // parts
         return [*split(members[:cut], parts // 2), *split(members[cut:], parts - parts // 2)]
 
-    return split(np.arange(sites), -(-sites // _BLOCK))
+    return split(
+        np.arange(sites), -(-sites // int(np.clip(rows // 4, _BLOCK // 4, _BLOCK)))
+    )  # few rows show few pairs

@@ -140,7 +140,7 @@ class Pool:
 
     @lazy
     def whitened(self) -> Whitened:
-        return whiten(self.z, places.blocks(self.points, self.size))
+        return whiten(self.z, places.blocks(self.points, self.size, self.rows))
 
     @lazy
     def first_values(self) -> Array:

@@ -18,7 +18,14 @@ def nasty_result():
 
 def test_the_report_has_its_parts_in_order():
     page = html_report(mcviz.assess(mcviz.simulate("river", 99, seed=12)), Review(notes={"runs": "Plenty."}))
-    parts = ["consistent with the river model", "Simulated outbreak", "Does it fit?", "Plenty.", "Waterford"]
+    parts = [
+        "consistent with the river model",
+        "Simulated outbreak",
+        "Appendix",
+        "Y², EF and U",
+        "Plenty.",
+        "Waterford",
+    ]
     parts += ["US Census", f"mcviz {mcviz.__version__}", "--set alpha=0.78", "--seed 12"]
     places = [page.index(part) for part in parts]
     assert places == sorted(places)

@@ -11,7 +11,7 @@ from mcviz.text import capital, number
 
 NOISE = "noise or delay in reporting is the usual cause"
 _WIDER = frozenset({"joint", "rough", "site", "site given the rest"})  # what wider scatter also sets off
-_SAMPLE = 200  # runs that stand for the rest in a sentence
+_SAMPLE = 60  # runs that stand for the rest in a sentence
 
 
 def is_amplified(case: Case) -> bool:
@@ -22,7 +22,10 @@ def is_amplified(case: Case) -> bool:
 
 def typical_miss(pool: Pool, z: Array) -> tuple[float, float]:
     """The mean size of `z` in the data's units: for the observation, and for a typical run."""
-    sizes = pool.sd @ np.abs(z[:, : _SAMPLE + 1]) / pool.size
+    scale = pool.sd.max()
+    sizes = (
+        scale / pool.size * ((pool.sd / scale).astype(np.float32) @ np.abs(z[:, : _SAMPLE + 1])).astype(float)
+    )
     return float(sizes[0]), float(np.median(sizes[1:]))
 
 
