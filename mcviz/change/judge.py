@@ -137,11 +137,15 @@ def _judge(part: Part, shuffles: Shuffles, allowed: Tolerance | None, *, skip: b
     return judged
 
 
+def _beyond(entry: _Judged, exact: float, parts: int) -> dict[Kind, float]:
+    """The p for each kind of change being beyond the tolerance, by Bonferroni's rule over parts and kinds."""
+    return {kind: min(1, max(exact, entry.evidence(kind) * len(entry.kinds) * parts)) for kind in entry.kinds}
+
+
 def _p_beyond(entry: _Judged, exact: float, parts: int) -> float:
-    """Bonferroni's rule over the parts and kinds. No tolerance covers gaps."""
-    beyond = [max(exact, entry.evidence(kind) * len(entry.kinds) * parts) for kind in entry.kinds]
+    """No tolerance covers gaps."""
     gaps = [p for check, p in zip(entry.checks, entry.p, strict=True) if check.kind == "gaps"]
-    return float(min(1.0, *beyond, *gaps))
+    return float(min([*_beyond(entry, exact, parts).values(), *gaps]))
 
 
 def _findings(entry: _Judged, sets: Sets, level: float, exact: float, parts: int) -> Iterator[_Cause]:
@@ -152,14 +156,15 @@ def _findings(entry: _Judged, sets: Sets, level: float, exact: float, parts: int
     for check, own in failed:
         p.setdefault(check.kind, own)
     if entry.allowed:
-        beyond = {kind: max(exact, entry.evidence(kind) * len(entry.kinds) * parts) for kind in entry.kinds}
-        p = {kind: own for kind, own in (beyond | {"gaps": p.get("gaps", 1)}).items() if own <= level}
-        kinds = list(p)
+        gaps, p = p.get("gaps", 1), _beyond(entry, exact, parts)
+        p["gaps"] = gaps
+        kinds = [kind for kind, own in p.items() if own <= level]
     else:
-        kinds = [kind for kind in entry.kinds if failed and entry.evidence(kind) <= _EVIDENT]
         # Energy and the distribution's checks notice any change, so they vouch for every kind.
-        kinds = [kind for kind in kinds if kind in p or "shape" in p] or list(p)[:1]
-    if "gaps" in p:  # filling them disturbs everything else
+        possible = [kind for kind in entry.kinds if kind in p or "shape" in p]
+        kinds = [kind for kind in possible if entry.evidence(kind) <= _EVIDENT]
+        kinds = kinds or sorted(possible, key=lambda kind: (entry.evidence(kind), kind not in p))[:1]
+    if p.get("gaps", 1) <= level:  # filling them disturbs everything else
         kinds = ["gaps"]
     describer = Describer(entry.part, entry.sizes, *sets.phrases, entry.allowed)
     causes = _causes(entry, kinds)

@@ -158,8 +158,8 @@ def _said(first: tuple[str, ...], second: tuple[str, ...], names: tuple[str, str
 
 def can_pair(before: Side, after: Side) -> bool:
     """Keeping only the seeds that both sets kept would hide a change in which runs are kept."""
-    numbers = [np.arange(len(s.values)) if s.numbers is None else s.numbers for s in (before, after)]
-    return np.array_equal(*numbers)
+    first, second = [np.arange(len(s.values)) if s.numbers is None else s.numbers for s in (before, after)]
+    return np.array_equal(first, second)
 
 
 def _shared_sites(

@@ -126,7 +126,8 @@ class _Tally:
         total = np.abs(weights).sum() or 1
         error = self._error(*map(np.asarray, self._sums)) / total
         df = min(rows[3].sum(), min(map(np.size, self._sums)) - 1)
-        before, after, errors, dfs = np.column_stack([rows, [*(rows[:2] @ weights / total), error, df]])
+        average = np.append(rows[:2] @ weights / total, [error, df])
+        before, after, errors, dfs = np.column_stack([rows, average])
         # A ratio that rests on a few runs can look exact, as when two rare events happen to coincide.
         errors = np.maximum(errors, 1 / dfs) if floor else errors
         return Estimates(before, after, errors, dfs, np.concatenate(self._sites), searched or len(weights))

@@ -58,11 +58,11 @@ def _as_matrix(source: Any) -> Array | None:
         raise InputError("The runs differ in length. Each needs one value for every site, or NaN.") from error
     if matrix.dtype.kind not in "biuf" or matrix.ndim not in (1, 2) or not matrix.size:
         return None
-    matrix = matrix.reshape(len(matrix), -1)
-    check_size(*matrix.shape)
-    return np.asarray(
-        matrix.astype(np.float32 if matrix.dtype == np.float32 else float, copy=False).filled(np.nan)
+    check_size(len(matrix), matrix[0].size)
+    values: Array = np.ma.filled(
+        matrix.astype(np.float32 if matrix.dtype == np.float32 else float, copy=False), np.nan
     )
+    return np.asarray(values).reshape(len(values), -1)
 
 
 def _with_site_table(side: Side, sites: Any, options: ReadOptions | None) -> Side:

@@ -179,7 +179,7 @@ class Describer:
         if len(found.sites):
             sites = np.array(list(dict.fromkeys(found.sites[self._clear("shape"), 0])), int)
         else:
-            sites = np.abs(self.sizes.mean.t[:-1]).argmax(keepdims=True)
+            sites = self._clear("mean")
         p = found.surprise(self.allowed.get("shape", 0))
         if len(self.part.table) > 1 and p[-1] <= _CLEAR and (len(sites) > 2 or p[-1] < p[:-1].min()):
             old, new = (self._near_and_far(side) for side in ("before", "after"))

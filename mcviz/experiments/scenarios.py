@@ -122,5 +122,5 @@ def _outcomes_and_runs(setup: Setup, runs: Runs) -> tuple[dict[str, Array], Arra
     return (
         outcomes(setup, runs),
         runs.values[kept].copy(),
-        runs.numbers[kept] if runs.tried > len(runs) else None,
+        None if runs.numbers is None else runs.numbers[kept],
     )

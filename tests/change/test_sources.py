@@ -69,8 +69,10 @@ def test_groups_may_have_different_numbers_of_runs_and_ties_between_them_do_not_
     more = {"sites": {"group": ["N", "N", "S", "S"]}, "joint_within_groups": True}
     padded = RUNS[100:, [0, 1, 0, 1]]
     padded[60:, 2:] = np.nan
-    assert mcviz.diff(study(RUNS[:100], **more), study(padded, **more)).passed
-    change = mcviz.diff(study(RUNS[:100], **more), study(padded + np.array([0, 0, 0, 2]), **more))
+    mcviz.testing.assert_same(study(RUNS[:100], **more), study(padded, **more))
+    change = mcviz.diff(
+        study(RUNS[:100], **more), study(padded + np.array([0, 0, 0, 2]), **more), level=0.001
+    )
     assert [(finding.group, finding.sites) for finding in change.findings] == [("S", ("Dale",))]
 
 
