@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from mcviz.arrays import Array, batches, ratio
+from mcviz.arrays import Array, ratio
 from mcviz.change.checks import Kind, Measured, measure, pool_of, related_pairs
+from mcviz.change.remarks import are_identical, remarks, wild_runs
 from mcviz.change.result import Change, Missable
 from mcviz.change.sets import Part, Sets
 from mcviz.change.shuffles import Shuffles, least_p
@@ -21,7 +22,7 @@ from mcviz.overall.result import Evidence, Finding
 from mcviz.overall.surprise import step_down, surprise, tolerance
 from mcviz.overall.units import Units
 from mcviz.progress import Progress
-from mcviz.text import capital, listing, number, shorten
+from mcviz.text import capital, shorten
 
 _KINDS: tuple[Kind, ...] = ("mean", "spread", "dependence", "shape")  # each can bring on those after it
 _TOPICS: dict[Kind, Topic] = {"dependence": "correlation", "shape": "residuals"}
@@ -71,7 +72,7 @@ def compare(
     progress: Progress | None = None,
 ) -> Change:
     number_of = permutations or permutations_for(level)
-    identical = _are_identical(sets)
+    identical = are_identical(sets)
     parts = [part for part in sets.parts() if not (allowed and part.is_outcome)]
     # Parts with as many runs share their shuffles, which keeps whatever ties them together.
     shuffles: dict[tuple[int, int], Shuffles] = {}
@@ -105,14 +106,17 @@ def compare(
         missable = _missable(
             judged, float(np.quantile(highest, 1 - level, method="higher")), level, sets.paired
         )
-    notes = (*sets.notes, *(() if identical else _remarks(sets, allowed)))
+    per_site = _site_table(judged, sets)
+    notes = (*sets.notes, *(() if identical else remarks(sets, allowed)))
+    if verdict is Verdict.CONSISTENT:
+        notes += tuple(wild_runs(sets, per_site))
     return Change(
         p,
         verdict,
         tuple(cause.finding for cause in causes),
         tuple(cause.kind for cause in causes),
         _check_table(judged),
-        _site_table(judged, sets),
+        per_site,
         level,
         allowed,
         test,
@@ -323,40 +327,3 @@ def _missable(judged: list[_Judged], bar: float, level: float, paired: bool) -> 
         float(ratio(needed(spread.error[-1], 1, allowed[-1]), spread.before[-1])),
         entry.part.output,
     )
-
-
-def _are_identical(sets: Sets) -> bool:
-    """Run for run, but for the rounding that a different order of arithmetic brings."""
-    if sets.before.shape != sets.after.shape:
-        return False
-    precision = 3e-7 if np.float32 in (sets.before.dtype, sets.after.dtype) else 1e-13
-    blocks = [(sets.before[rows], sets.after[rows]) for rows in batches(*sets.before.shape)]
-    return all(
-        np.allclose(
-            old, new, precision, precision * np.nanmax(np.abs(old), axis=0, initial=0), equal_nan=True
-        )
-        for old, new in (*blocks, *sets.outcomes.values())
-    )
-
-
-def _remarks(sets: Sets, allowed: Tolerance | None) -> Iterator[str]:
-    if not sets.paired and (tie := _run_for_run(sets)):
-        yield (
-            f"The sets seem to share seeds: run for run, their correlation is {number(tie, 2)}. Compared as "
-            "if independent, they hide small changes. Pair them (paired=True, or --paired) to find those."
-        )
-    if not sets.study.joint_within_groups and (np.isnan(sets.before).any() or np.isnan(sets.after).any()):
-        yield "Some runs have gaps. Their number is compared too, and averages are of the values present."
-    if allowed and sets.outcomes:
-        yield f"The tolerance is for the sites, so these were not compared: {listing(sets.outcomes)}."
-    if allowed and not allowed.unit and sets.study.outputs:
-        yield "The tolerance is taken in each output's own units. One such as 0.1sd or 2% suits them all."
-
-
-def _run_for_run(sets: Sets) -> float:
-    """The correlation between the two sets' first runs, if it is beyond chance; otherwise 0."""
-    runs = min(len(sets.before), len(sets.after), 500)
-    sites = slice(None, None, max(1, sets.before.shape[1] // 200))
-    old, new = (pd.DataFrame(values[:runs, sites]).rank() for values in (sets.before, sets.after))
-    products = ((old - old.mean()) / old.std() * (new - new.mean()) / new.std()).mean(axis=1).dropna()
-    return float(products.mean()) if runs >= 10 and products.mean() > 5 * products.sem() else 0.0

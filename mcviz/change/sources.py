@@ -12,6 +12,7 @@ from mcviz.arrays import Array
 from mcviz.assessment import Assessment
 from mcviz.change.sets import Side
 from mcviz.errors import InputError
+from mcviz.models.setup import Setup
 from mcviz.readers import ReadOptions, Source, read_runs, read_table
 from mcviz.readers.building.reshape import Reshaped
 from mcviz.readers.building.site_table import join_site_table
@@ -30,6 +31,10 @@ def read_side(
 ) -> Side:
     if isinstance(source, str | Path) and Path(source).suffix.lower() == SUFFIX:
         source = open_study(source)
+    if isinstance(source, Setup):
+        raise InputError("diff takes runs, and this is a model. Make some with its .simulate(runs).")
+    if isinstance(source, Mapping) and all(np.ndim(column) == 1 for column in source.values()):
+        source = pd.DataFrame({name: pd.Series(column) for name, column in source.items()})
     if isinstance(source, Assessment):
         source = source.study
     if isinstance(source, np.ndarray | list | tuple) and (matrix := _as_matrix(source)) is not None:

@@ -34,7 +34,11 @@ class Describer:
         """A kind of change in a few words, for when it comes with a larger one."""
         if kind in ("mean", "spread"):
             found: Estimates = getattr(self.sizes, kind)
-            at = -1 if self._is_throughout(found) else int(np.abs(found.t[:-1]).argmax())
+            at = (
+                -1
+                if len(found.change) == 2 or self._reads_as_throughout(kind)
+                else int(np.abs(found.t[:-1]).argmax())
+            )
             where = "" if at < 0 else f" at {self._names([at])}"
             before, after = _apart(found.before[at], found.after[at])
             return f"the {'average' if kind == 'mean' else 'standard deviation'}{where} ({before} to {after})"
@@ -65,14 +69,17 @@ class Describer:
         largest: Array = clear[np.argsort(-np.abs(found.change[clear]), kind="stable")]
         return largest
 
-    @staticmethod
-    def _is_throughout(found: Estimates) -> bool:
-        """One change common to all the sites makes up most of what is seen."""
+    def _reads_as_throughout(self, kind: Kind) -> bool:
+        """One change common to all the sites makes up most of what is seen, or is all that is clear."""
+        found: Estimates = getattr(self.sizes, kind)
+        clear = found.surprise(self.allowed.get(kind, 0)) <= _CLEAR
         t = np.clip(found.t[:-1], -50, 50)
-        t = t[t != 0]
-        if len(t) < 2 or abs(found.t[-1]) < 2 or t.mean() * found.t[-1] <= 0:
+        t = t[t != 0] * np.sign(found.t[-1])
+        if len(t) < 2 or abs(found.t[-1]) < 2 or t.mean() <= 0:
             return False
-        return bool(t.mean() ** 2 > 0.6 * (np.mean(t**2) - 1) and np.mean(t * found.t[-1] > 0) > 0.5)
+        if not clear[:-1].any():
+            return bool(clear[-1] or t.mean() ** 2 > 0.6 * (np.mean(t**2) - 1))
+        return bool(clear[-1] and t.mean() ** 2 > 0.6 * (np.mean(t**2) - 1) and np.mean(t > 0) > 0.5)
 
     def _against(self, before: float, after: float) -> str:
         old, new = _apart(before, after)
@@ -88,7 +95,7 @@ class Describer:
         found: Estimates = getattr(self.sizes, kind)
         sites, new = self._clear(kind), capital(self.new)
         clear = found.surprise(self.allowed.get(kind, 0)) <= _CLEAR
-        if self._is_throughout(found) and (clear[-1] or not clear.any()):
+        if self._reads_as_throughout(kind):
             up = found.change[-1] > 0
             top, most = sites[0], ""
             if abs(found.change[top]) > 1.5 * abs(found.change[-1]) + 4 * found.error[top]:
@@ -126,9 +133,12 @@ class Describer:
         less, more = (f"are {self._units.more(high)}" for high in (False, True))
         fault, size, sites = self._moved("mean", (less, more), "average")
         change = self.sizes.mean.change[sites]
-        if self._is_throughout(self.sizes.mean) or len(self.part.table) == 1:
+        if self._reads_as_throughout("mean") or len(self.part.table) == 1:
             cause = "a change in a rate or a starting level"
-        elif len(sites) <= max(1, len(self.part.table) / 10):
+        elif (
+            len(sites) <= max(1, len(self.part.table) / 10)
+            and self.sizes.mean.surprise()[:-1].min() <= _CLEAR
+        ):
             cause = "a wrong index, or a change in a local input or rule,"
         elif "time" in self.part.table and change.min() < 0 < change.max():
             cause = "a change in a growth rate or in timing"
@@ -180,6 +190,10 @@ class Describer:
             sites = np.array(list(dict.fromkeys(found.sites[self._clear("shape"), 0])), int)
         else:
             sites = self._clear("mean")
+        whole = [np.mean(runs[:_SAMPLE] % 1 == 0) for runs in (self.part.before, self.part.after)]
+        if abs(whole[1] - whole[0]) > 0.6:
+            size = f"{percent(whole[1])} of their values are whole numbers, against {percent(whole[0])}"
+            return Account(f"{fault} throughout", f"{size} in {self.old}", "rounding is the usual cause")
         p = found.surprise(self.allowed.get("shape", 0))
         if len(self.part.table) > 1 and p[-1] <= _CLEAR and (len(sites) > 2 or p[-1] < p[:-1].min()):
             old, new = (self._near_and_far(side) for side in ("before", "after"))

@@ -29,6 +29,8 @@ def headline(change: Change) -> Statement:
         f"Over {count(len(change.checks), 'check')}, {share_of_runs(test, 'random reassignments')} of the "
         f"runs {'differs' if test.extreme == 1 else 'differ'} as much ({p_equals(test.p)})."
     )
+    if change.checks.empty:
+        detail = "At each site all the runs but one at most agree, so no check could fail."
     if test.is_close_call and not change.tolerance:
         detail += " That is a close call."
     limit = change.tolerance and change.tolerance.in_words(_units(change))
