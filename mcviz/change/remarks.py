@@ -58,6 +58,6 @@ def wild_runs(sets: Sets, per_site: pd.DataFrame) -> Iterator[str]:
     for phrase, own, other in zip(sets.phrases, sds, sds[::-1], strict=True):
         if len(times := (own / other)[(other > 0) & (own > _WILD * other)]):
             yield (
-                f"At {shorten(per_site['site'][times.idxmax()])}, {phrase} have {number(times.max(), 2)} times "
-                "the standard deviation of the others. If a few wild runs cause that, more runs would tell."
+                f"At “{shorten(per_site['site'][times.idxmax()])}”, {phrase} have {number(times.max(), 2)} "
+                "times the standard deviation of the others. A few runs may be wild; more would tell."
             )
