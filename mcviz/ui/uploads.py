@@ -1,6 +1,7 @@
 """File inputs whose files outlive the widget, and the menus for files that can be read in several ways."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,8 +10,8 @@ import streamlit as st
 from mcviz.datasets import examples
 from mcviz.errors import InputError
 from mcviz.readers.formats.files import read_table
-from mcviz.readers.formats.parts import SeveralPartsError
-from mcviz.readers.options import ReadOptions
+from mcviz.readers.formats.folders import Folder
+from mcviz.readers.options import QuestionError, ReadOptions
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.text import shorten
@@ -37,10 +38,11 @@ _ENCODINGS = (
 
 @dataclass(eq=False)
 class Slot:
-    source: Source
+    source: Source | Folder
     digest: str  # of every byte, so that a file corrected in one cell is a new file
-    parts: list[str] = field(default_factory=list)  # its sheets or objects, if it has several
-    tables: dict[tuple[ReadOptions, str], Table] = field(default_factory=dict)
+    turn: int = 0  # files that were dropped together share this
+    parts: list[str] = field(default_factory=list, init=False)  # its sheets or objects, if it has several
+    tables: dict[tuple[ReadOptions, str], Table | InputError] = field(default_factory=dict, init=False)
 
 
 def slot(name: str) -> Slot | None:
@@ -87,18 +89,7 @@ def file_input(
                 st.markdown(f":material/check: **{plain(shorten(found.source.name, 28))}**", width="content")
                 st.button("Remove", key=f"remove-{name}", type="tertiary", on_click=clear, args=(name,))
             if paste:
-                with (
-                    st.popover("Paste", type="tertiary", key=f"paste-menu-{name}-{turn}"),
-                    st.form(f"form-{name}", border=False),
-                ):
-                    st.text_area(
-                        "Cells copied from a spreadsheet",
-                        key=text_key,
-                        height=220,
-                        max_chars=_MAX_PASTED,
-                        width=420,
-                    )
-                    st.form_submit_button("Use these", on_click=take)
+                paste_menu(name, turn, text_key, take)
             if example:
                 st.button(
                     "Try an example",
@@ -110,18 +101,33 @@ def file_input(
     return slot(name)
 
 
+def paste_menu(name: str, turn: int, key: str, take: Callable[[], None]) -> None:
+    with (
+        st.popover("Paste", type="tertiary", key=f"paste-menu-{name}-{turn}"),
+        st.form(f"form-{name}", border=False),
+    ):
+        st.text_area("Cells copied from a spreadsheet", key=key, height=220, max_chars=_MAX_PASTED, width=420)
+        st.form_submit_button("Use these", on_click=take)
+
+
 def read(name: str, role: str = "") -> Table | None:
     """The slot's table, under its reading options. None if the slot is empty."""
     if (found := slot(name)) is None:
         return None
-    options = _options(found)
+    options = file_options(found)
+    found.tables = {key: table for key, table in found.tables.items() if key[0] == options}
+    whole = [table for table in found.tables.values() if isinstance(table, Table) and table.known.alone]
+    if whole and options.header is None:  # a file of one table reads the same in any role
+        return whole[0]
     if (options, role) not in found.tables:
         try:
-            found.tables = {(options, role): read_table(found.source, options, role)}
-        except SeveralPartsError as several:
-            found.parts = several.parts
-            raise
-    return found.tables[options, role]
+            found.tables[options, role] = read_table(found.source, options, role)
+        except InputError as error:
+            found.parts = error.choices if isinstance(error, QuestionError) else found.parts
+            found.tables[options, role] = error
+    if isinstance(table := found.tables[options, role], InputError):
+        raise table.with_traceback(None)
+    return table
 
 
 def reading_menus(name: str) -> None:
@@ -159,7 +165,7 @@ def table_input(name: str, label: str, *, example: str = "") -> Table | None:
     return table
 
 
-def _options(found: Slot) -> ReadOptions:
+def file_options(found: Slot) -> ReadOptions:
     view, prefix = current().settings.view, f"own.{found.digest}."
     chosen: dict[str, Any] = {
         key: view.get(prefix + key) for key in ("decimal", "dates", "encoding", "sheet")

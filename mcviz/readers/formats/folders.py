@@ -114,6 +114,11 @@ def stem(path: str) -> str:
     return without_extension(path.rsplit("/", 1)[-1])
 
 
+def name_pattern(path: str) -> str:
+    """What files that are numbered alike have in common."""
+    return re.sub(r"(?=[a-f]*\d)[0-9a-f]{6,}|\d+(\.\d+)?", "#", path)
+
+
 def without_extension(path: str) -> str:
     return re.sub(r"(\.[A-Za-z][A-Za-z0-9]{0,6}){1,2}$", "", path)
 

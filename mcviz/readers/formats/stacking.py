@@ -11,7 +11,7 @@ import pandas as pd
 from mcviz.errors import InputError
 from mcviz.readers.cells import names
 from mcviz.readers.cells.numbers import is_plain_number
-from mcviz.readers.formats.folders import Folder, without_extension
+from mcviz.readers.formats.folders import Folder, name_pattern, without_extension
 from mcviz.readers.source import Source
 from mcviz.readers.table import FILE, UNNAMED, Table
 from mcviz.text import count, listing
@@ -61,13 +61,13 @@ def _as_one_text(
 
 def _one_by_one(name: str, members: Sequence[Source], read: Read) -> tuple[Table, list[str], list[int]]:
     """Files that are named unlike the rest, and do not fit them, are passed over with a note."""
-    usual = Counter(_pattern(member.name) for member in members).most_common(1)[0]
+    usual = Counter(name_pattern(member.name) for member in members).most_common(1)[0]
     tables, rows = {}, 0
     for member in members:
         try:
             table = read(member)
         except InputError:
-            if usual[1] == 1 or _pattern(member.name) == usual[0]:
+            if usual[1] == 1 or name_pattern(member.name) == usual[0]:
                 raise
             continue
         row_numbers = UNNAMED in table.columns and table.is_numeric(UNNAMED) and table.frame.shape[1] > 2
@@ -76,10 +76,10 @@ def _one_by_one(name: str, members: Sequence[Source], read: Read) -> tuple[Table
         )
         rows += len(table)
         Source(name, b"").check_shape(rows, table.frame.shape[1])
-    first = next(table for path, table in tables.items() if _pattern(path) == usual[0])
+    first = next(table for path, table in tables.items() if name_pattern(path) == usual[0])
     fitting = {path: table for path, table in tables.items() if set(table.columns) == set(first.columns)}
     for path, table in tables.items():
-        if path not in fitting and (usual[1] == 1 or _pattern(path) == usual[0]):
+        if path not in fitting and (usual[1] == 1 or name_pattern(path) == usual[0]):
             raise InputError(
                 f"The files in {name} do not have the same columns: {first.name} has "
                 f"{listing(first.columns)}, and {path} has {listing(table.columns)}. Give only the files "
@@ -96,13 +96,9 @@ def _one_by_one(name: str, members: Sequence[Source], read: Read) -> tuple[Table
     return replace(first, frame=frame, notes=tuple(notes)), list(fitting), [len(t) for t in fitting.values()]
 
 
-def _pattern(path: str) -> str:
-    return re.sub(r"[0-9a-f]{6,}|\d+(\.\d+)?", "#", path)
-
-
 def _settings_in_names(labels: Sequence[str]) -> dict[str, list[str]]:
     """beta0.1_run3 and baseline/run3 each name a setting as well as a run."""
-    patterns = [_pattern(label) for label in labels]
+    patterns = [name_pattern(label) for label in labels]
     if len(set(patterns)) > 1:
         sets = [re.sub(r"[\W_]+", " ", pattern).strip() or "numbered" for pattern in patterns]
         return {FILE_SET: sets} if 1 < len(set(sets)) <= len(labels) / 2 else {}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from mcviz.readers.cells import names
 from mcviz.readers.cells.labels import find_column, match, name_key
+from mcviz.readers.formats.folders import name_pattern
 from mcviz.readers.roles import evidence
 from mcviz.readers.roles.conventions import by_convention, single_runs, usable
 from mcviz.readers.roles.dimensions import guess_dimensions
@@ -230,7 +231,7 @@ def _files_as_settings(table: Table, layout: Layout) -> list[str]:
     several_runs = (
         layout.stacked or layout.kind == "rows" or distinct(codes_of(table, layout.run_columns)) > len(files)
     )
-    unlike = len({re.sub(r"[0-9a-f]{6,}|\d+", "", name) for name in files}) > 1
+    unlike = len(set(map(name_pattern, files))) > 1
     return (
         [file] if unlike and several_runs and len(table) > len(files) and layout.origin != "CmdStan" else []
     )

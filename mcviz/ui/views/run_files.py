@@ -4,7 +4,7 @@ import streamlit as st
 
 from mcviz.readers.roles.selection import POOL
 from mcviz.readers.standalone.outcomes import RunTable
-from mcviz.ui import controls, uploads
+from mcviz.ui import controls, drop_zone, uploads
 from mcviz.ui.workspace import Workspace, recall
 
 _MAX_MENU = 200
@@ -17,8 +17,12 @@ def run_table(workspace: Workspace) -> RunTable:
         "A row for each run, with any parameter columns; NetLogo and Mesa output too",
         example="sweep.csv",
     )
-    if table is None and uploads.slot("outcomes") is None:
-        table = uploads.read("simulated", "simulated")
+    if (
+        table is None
+        and uploads.slot("outcomes") is None
+        and (name := drop_zone.slot_for(workspace, "simulated"))
+    ):
+        table = uploads.read(name, "simulated")
     if table is None:
         st.stop()
     guess: RunTable = recall(

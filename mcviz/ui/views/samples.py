@@ -29,7 +29,7 @@ class Chosen:
 def _example(
     label: str, values: Callable[[], Array], code: str, family: str, **more: object
 ) -> Callable[[str], Chosen]:
-    script = f"from mcviz.datasets import bundled, examples\nsample = {code}"
+    script = f"sample = mcviz.{code}"
     return lambda key: Chosen(key, Sample(label, values()), family, script, **more)  # type: ignore[arg-type]
 
 
@@ -111,10 +111,7 @@ def choose(workspace: Workspace) -> Chosen:
                 "How often each occurs", [_NONE, *table.columns[:1000]], "own.counts", usual_counts, width=240
             )
     counts = None if counts == _NONE else counts
-    code = (
-        "from mcviz.readers import Source, read_table\nfrom mcviz.readers.sample import read_sample\n"
-        f"sample = read_sample(read_table(Source.from_path({table.name!r})), {column!r}, {counts!r}).values"
-    )
+    code = f"sample = mcviz.read_sample({table.name!r}, {column!r}, {counts!r}).values"
     return _guessed("own", read_sample(table, column, counts), code)
 
 

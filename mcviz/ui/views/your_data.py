@@ -1,7 +1,7 @@
-"""From uploaded files to a study: the guess, the menus that correct it, and a preview."""
+"""From dropped files to a study: the reading, a picture of it, and the ways to correct it."""
 
 import io
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -9,87 +9,208 @@ import streamlit as st
 
 from mcviz.datasets import examples
 from mcviz.errors import InputError
+from mcviz.figures.preview import preview
 from mcviz.readers.building.assemble import NoObservationError, Upload, assemble
 from mcviz.readers.formats.files import named_part
-from mcviz.readers.roles.layout import KINDS, Layout
-from mcviz.readers.roles.observations import guess_observed
-from mcviz.readers.roles.selection import POOL, samples_only, varying
+from mcviz.readers.formats.folders import Folder
+from mcviz.readers.options import QuestionError
+from mcviz.readers.roles.layout import Layout
+from mcviz.readers.source import Source
 from mcviz.readers.table import Table
+from mcviz.sentences.statement import Statement
 from mcviz.study import Study
 from mcviz.text import count, listing
-from mcviz.ui import controls, navigation, show, uploads
-from mcviz.ui.launch import app_folder
+from mcviz.ui import controls, drop_zone, navigation, show, uploads
+from mcviz.ui.markup import plain
+from mcviz.ui.server import app_folder
+from mcviz.ui.views import reading_menus, review
+from mcviz.ui.views.reading_menus import Choices, without_flags
 from mcviz.ui.workspace import Workspace, recall
 
-_NONE, _ASK = "(none)", ""
-_SLOTS = ("simulated", "observed", "sites", "outlines")
-_EXAMPLE = {"simulated": "runs.csv", "observed": "observed.csv", "sites": "sites.csv"}
-_MAX_MENU = 40
-_WIDE = 290  # pixels, so that a menu of several columns shows their whole names
+_EXAMPLE = ("runs.csv", "observed.csv", "sites.csv")
+_MOST_PICTURES = 3
 _FORMATS = (
-    "CSV or other delimited text, xlsx, Parquet, npy, npz, rds or RData; also NetLogo, Mesa and hubverse "
-    "output."
+    "CSV or other delimited text, xlsx, Parquet, netCDF, NumPy or R files; the output of NetLogo, Mesa, "
+    "Stan, ArviZ, NONMEM and forecast hubs; a zip, or a file for each run."
 )
 
 
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    upload: Upload
+    layout: Layout | None
+    result: Study | InputError
+
+
 def draw(workspace: Workspace) -> None:
-    _inputs()
-    if uploads.slot("simulated") is None:
+    parts = {
+        "files": ("Observed values and runs", _files),
+        "saved": ("Saved and recent work", review.reopen),
+        "model": ("Your own Python model", python_model),
+    }
+    controls.part(parts, "your_data")(workspace)
+
+
+def _files(workspace: Workspace) -> None:
+    drop_zone.draw(workspace, f"{_FORMATS} A saved study opens as it was.")
+    slots = {role: name for name, role in drop_zone.roles(workspace).items() if role != "unused"}
+    if not drop_zone.slots(workspace):
         _guidance()
         return
-    outcome, menus = st.container(), st.container()
-    problem = None
-    try:
-        with menus:
-            upload = _upload(workspace)
-        with outcome, st.spinner("Joining the files…"):
-            if upload:
-                _preview(workspace, _study(workspace, upload))
-    except NoObservationError:
-        outcome.info(
+    tables: dict[str, Table | None] = {}
+    for role, name in slots.items():
+        try:
+            tables[role] = uploads.read(name, role) if role != "outlines" else None
+        except InputError as error:
+            _problem(Choices(workspace.files[name].digest), error, role)
+    readable = len(tables) == len(slots)
+    if readable and "simulated" in slots:
+        _read(workspace, slots, tables)
+    elif readable:
+        _no_runs(workspace, slots.get("observed"))
+    with st.expander("How the files are read: decimal mark, dates, encoding, sheet"):
+        for role, name in slots.items():
+            if role != "outlines":
+                uploads.reading_menus(name)
+
+
+def _read(workspace: Workspace, slots: dict[str, str], tables: dict[str, Table | None]) -> None:
+    runs: uploads.Slot = workspace.files[slots["simulated"]]
+    outlines = workspace.files[slots["outlines"]].source if "outlines" in slots else None
+    choices = Choices(runs.digest)
+    options = choices.added_to(uploads.file_options(runs))
+    key = (*tables.items(), slots.get("outlines"), options, choices.layout, *choices.where.items())
+    with st.spinner("Reading the files…"):
+        found: _Outcome = recall(
+            workspace.caches.setdefault("assembled", {}),
+            key,
+            partial(_assemble, workspace, runs, tables, outlines, choices),
+            1,
+        )
+    result = found.result
+    if isinstance(result, NoObservationError):
+        st.info(
             "The runs are read. Now add the observed values, or say below where in this file they are.",
             icon=":material/arrow_upward:",
         )
-    except InputError as error:
-        problem = error
-        with outcome:
-            show.error(f"{error} The study on the other pages is unchanged.")
+    elif isinstance(result, InputError):
+        _problem(choices, result, "reading")
+    else:
+        seen = workspace.files[slots["observed"]].source if "observed" in slots else None
+        is_example = isinstance(seen, Source) and seen.content == examples.content("observed.csv")
+        _preview(workspace, _as_frogs(result) if is_example else result, choices)
+    reading_menus.chosen_settings(
+        choices, found.upload, result.column if isinstance(result, QuestionError) else ""
+    )
     with st.expander(
-        "How the files are read: decimal mark, dates, encoding, sheet", expanded="(--" in str(problem)
+        "Correct the reading: which column is what", expanded=isinstance(result, NoObservationError)
     ):
-        for name in _SLOTS[:3]:
-            uploads.reading_menus(name)
+        reading_menus.role_menus(choices, found.upload, found.layout)
 
 
-def _inputs() -> None:
-    labels = {
-        "simulated": ("**Simulated runs**", _FORMATS),
-        "observed": (
-            "**Observed values**",
-            (
-                "One value a site. Leave this empty if the runs' file has a column, run or sheet called "
-                "“observed”."
-            ),
-        ),
-        "sites": (
-            "Site table (optional)",
-            "A label for each site, with x and y or lon and lat, time, group or anything else.",
-        ),
-        "outlines": (
-            "Outlines (optional)",
-            "GeoJSON polygons in longitude and latitude, with the sites' labels in any property.",
-        ),
-    }
-    for column, (name, (label, about)) in zip(st.columns(4), labels.items(), strict=True):
-        with column:
-            uploads.file_input(name, label, about=about, paste=name != "outlines")
+def _assemble(
+    workspace: Workspace,
+    runs: uploads.Slot,
+    tables: dict[str, Table | None],
+    outlines: Source | Folder | None,
+    choices: Choices,
+) -> _Outcome:
+    def stated(table: Table | None) -> Table | None:
+        return None if table is None else replace(table, options=choices.added_to(table.options))
+
+    simulated, observed, layout = stated(tables["simulated"]), tables.get("observed"), None
+    assert simulated is not None
+    upload = Upload(
+        simulated,
+        None,
+        tables.get("sites"),
+        outlines if isinstance(outlines, Source) else None,
+        where=choices.where,
+    )
+    try:
+        if observed is None and not simulated.known.alone:
+            within = partial(named_part, runs.source, uploads.file_options(runs), "observed")
+            observed = recall(workspace.caches.setdefault("parts", {}), tables["simulated"], within, 1)
+        upload = replace(upload, observed=stated(observed))
+        layout = upload.guess(choices.layout)
+        return _Outcome(upload, layout, assemble(replace(upload, layout=layout)))
+    except InputError as error:
+        return _Outcome(upload, layout, error.with_traceback(None))
+
+
+def _problem(choices: Choices, error: InputError, key: str) -> None:
+    if isinstance(error, QuestionError):
+        detail = without_flags(str(error)).partition(" Choose one, as in --where")[0]
+        show.statement(Statement("One question before these data can be judged", detail, "caution"), key)
+    else:
+        show.error(f"{without_flags(str(error))} The study on the other pages is unchanged.")
+    reading_menus.offer(choices, error, key)
+
+
+def _preview(workspace: Workspace, study: Study, choices: Choices) -> None:
+    assert study.reading is not None
+    words, picture = st.columns(2, gap="large")
+    with words:
+        given = {
+            "coordinates": study.coordinates,
+            "times": "time" in study.sites,
+            "groups": "group" in study.sites,
+        }
+        has = [word for word, present in given.items() if present]
+        size = (
+            f"{count(study.runs, 'run')} at {count(len(study.observed), 'site')}"
+            + f", with {listing(has)}" * bool(has)
+        )
+        show.statement(
+            Statement(size, study.reading.sentence, "caution" if study.reading.doubts else "neutral")
+        )
+        for at, doubt in enumerate(study.reading.doubts):
+            show.warning(without_flags(doubt))
+            reading_menus.offer(choices, doubt, f"doubt-{at}")
+        if st.button(
+            "Judge these data", type="primary", icon=":material/arrow_forward:", icon_position="right"
+        ):
+            workspace.adopt(study)
+            navigation.go_to(navigation.HOME)
+        show.notes(map(without_flags, study.observation.notes))
+    with picture:
+        for at, output in enumerate(study.outputs[:_MOST_PICTURES] or [None]):
+            show.chart(preview(study, output, 200 if output else 280), key=str(at))
+
+
+def _no_runs(workspace: Workspace, observed: str | None) -> None:
+    source = workspace.files[observed].source if observed else None
+    if not isinstance(source, Source):
+        st.info(
+            "Now add the runs of your model, or say above which file holds them.",
+            icon=":material/arrow_upward:",
+        )
+        return
+    model = workspace.settings.model.title
+    detail = f"Drop your model's runs here too. Or, if these are data for “{model}”, judge them against that."
+    show.statement(Statement("These look like observations, with no runs", detail, "neutral"))
+    if st.button(plain(f"Judge them against “{model}”")):
+        try:
+            workspace.judge_against_model(source, uploads.file_options(workspace.files[str(observed)]))
+        except InputError as error:
+            show.error(f"{error} The current study is unchanged.")
+        else:
+            navigation.go_to(navigation.HOME)
+
+
+def _as_frogs(study: Study) -> Study:
+    about = "Simulated example, not real data: frogs in 24 ponds"
+    terms = replace(
+        study.terms, site="pond", sites="ponds", value="Frogs", observation="frog count", distance_unit="km"
+    )
+    observation = replace(study.observation, source="simulated", description=about, terms=terms)
+    return replace(study, name="Frog model", observation=observation)
 
 
 def _guidance() -> None:
     def load_example() -> None:
-        uploads.clear("outlines")
-        for name, example in _EXAMPLE.items():
-            uploads.fill_with_example(name, example)
+        drop_zone.clear()
+        drop_zone.add([(name, examples.content(name)) for name in _EXAMPLE])
 
     st.markdown("#### What mcviz needs", anchors=False)
     st.markdown(
@@ -124,192 +245,6 @@ def _guidance() -> None:
                 on_click="ignore",
                 icon=":material/download:",
             )
-
-
-def _upload(workspace: Workspace) -> Upload | None:
-    """None while a setting is still to be chosen."""
-    simulated, slot, outlines = (
-        uploads.read("simulated", "simulated"),
-        uploads.slot("simulated"),
-        uploads.slot("outlines"),
-    )
-    assert simulated is not None and slot is not None
-    store = workspace.caches.setdefault("guesses", {})
-    observed = uploads.read("observed", "observed")
-    if observed is None:
-        observed = recall(
-            store, (slot, "observed"), lambda: named_part(slot.source, simulated.options, "observed"), 4
-        )
-    upload = Upload(
-        simulated, observed, uploads.read("sites", "sites"), outlines.source if outlines else None
-    )
-
-    prefix = f"own.{slot.digest}"
-    guess = recall(store, (simulated, observed, None), upload.guess, 4)
-    st.markdown(
-        "**How the runs are laid out**"
-        + (f" (recognised as {guess.origin} output)" if guess.origin else " (a guess that you can correct)")
-    )
-    with controls.row():
-        kind = controls.choice("Layout", KINDS, f"{prefix}.kind", guess.kind, width=280)  # type: ignore[arg-type]
-        if kind != guess.kind:
-            guess = recall(store, (simulated, observed, kind), partial(upload.guess, kind), 4)  # type: ignore[arg-type]
-        layout = _corrected(simulated, guess, f"{prefix}.{kind}", has_observed_file=observed is not None)
-    with controls.row():
-        where = {
-            column: controls.choice(
-                f"Which {column}?",
-                {_ASK: "Choose one", **{v: v for v in values[:500]}, POOL: "Pool them all"},
-                f"{prefix}.{column}",
-                width=200,
-            )
-            for column, values in varying(samples_only(simulated, layout), layout.settings).items()
-        }
-        observed_layout = _corrected_observed(observed, layout) if observed is not None else None
-    if _ASK in where.values():
-        st.info(
-            "These runs were made at different settings, so they are not replicates. Choose the setting to "
-            "judge."
-        )
-        return None
-    return replace(upload, layout=layout, observed_layout=observed_layout, where=where)
-
-
-def _corrected(table: Table, guess: Layout, prefix: str, *, has_observed_file: bool) -> Layout:
-    ends = (
-        table.columns
-        if len(table.columns) <= 2 * _MAX_MENU
-        else table.columns[:_MAX_MENU] + table.columns[-_MAX_MENU:]
-    )
-    columns = {name: name for name in (*ends, *filter(None, [guess.run]), *guess.sites, *guess.settings)}
-    run, sites, values, observed = None, (), guess.values, guess.observed
-    if guess.kind != "columns":
-        run = controls.choice("Run", [_NONE, *columns], f"{prefix}.run", guess.run, width=170)
-    if guess.kind != "rows":
-        sites = tuple(controls.several("Site", columns, f"{prefix}.sites", guess.sites, width=_WIDE))  # type: ignore[assignment]
-    settings = tuple(
-        controls.several(
-            "Settings",
-            columns,
-            f"{prefix}.settings",
-            guess.settings,
-            placeholder="None",
-            width=_WIDE,
-            help="Columns of parameters. Runs that differ in them are never pooled unless you say so.",
-        )
-    )
-    if guess.kind == "long":
-        values = tuple(
-            controls.several("Value", columns, f"{prefix}.values", guess.values[:_MAX_MENU], width=_WIDE)
-        )
-    if not has_observed_file:
-        runs = (
-            table.codes(run)[1][:_MAX_MENU]
-            if guess.kind == "rows" and run and run != _NONE
-            else list(columns)
-        )
-        observed = controls.choice(
-            "Observed",
-            [_NONE, *dict.fromkeys([*filter(None, [observed]), *runs])],
-            f"{prefix}.observed",
-            observed,
-            width=170,
-        )
-    if guess.kind != "long":
-        freed = [
-            c
-            for c in (guess.run, guess.observed, *guess.sites, *guess.settings)
-            if c in table.columns and table.is_numeric(c)
-        ]
-        values = tuple(c for c in (*values, *freed) if c not in (run, observed, *sites, *settings))
-    run, observed = (None if chosen == _NONE else chosen for chosen in (run, observed))
-    return replace(guess, values=values, run=run, sites=sites, settings=settings, observed=observed)
-
-
-def _corrected_observed(table: Table, simulated: Layout) -> Layout:
-    guess, slot = guess_observed(table, simulated), uploads.slot("observed")
-    if guess.kind != "columns" or len(table.columns) == 1:
-        return guess
-    prefix, columns = (
-        f"own.{slot.digest if slot else 'sheet'}.observed",
-        {name: name for name in table.columns[:_MAX_MENU]},
-    )
-    sites = controls.several(
-        "Site, in the observed file",
-        columns,
-        f"{prefix}.sites",
-        guess.sites,
-        placeholder="By position",
-        width=360,
-    )
-    value = controls.choice(
-        "Observed value", columns, f"{prefix}.value", next(iter(guess.values), None), width=200
-    )
-    return Layout("columns", (value,), sites=tuple(sites))
-
-
-def _study(workspace: Workspace, upload: Upload) -> Study:
-    key = (
-        upload.simulated,
-        upload.observed,
-        upload.sites,
-        uploads.slot("outlines"),
-        upload.layout,
-        upload.observed_layout,
-        tuple(upload.where.items()),
-    )
-
-    def build() -> Study:
-        study, slot = assemble(upload), uploads.slot("observed")
-        if slot and slot.source.content == examples.content("observed.csv"):
-            about = "Simulated example, not real data: frogs in 24 ponds"
-            terms = replace(
-                study.terms,
-                site="pond",
-                sites="ponds",
-                value="Frogs",
-                observation="frog count",
-                distance_unit="km",
-            )
-            study = replace(
-                study,
-                name="Frog model",
-                observation=replace(study.observation, source="simulated", description=about, terms=terms),
-            )
-        return study
-
-    found: Study = recall(workspace.caches.setdefault("assembled", {}), key, build, 1)
-    return found
-
-
-def _preview(workspace: Workspace, study: Study) -> None:
-    has = [
-        word
-        for word, present in (
-            ("coordinates", study.coordinates),
-            ("times", "time" in study.sites),
-            ("groups", "group" in study.sites),
-        )
-        if present
-    ]
-    size = f"{count(study.runs, 'run')} at {count(len(study.observed), 'site')}" + (
-        f", with {listing(has)}" if has else ""
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        pressed = st.button(
-            "Judge these data", type="primary", icon=":material/arrow_forward:", icon_position="right"
-        )
-        st.markdown(f"**{size}.** Check that the preview looks right.", width="stretch")
-    if pressed:
-        workspace.adopt(study)
-        navigation.go_to(navigation.HOME)
-    head = pd.DataFrame(study.simulated[:6, :5].T).rename(columns=lambda run: f"Run {run + 1}")
-    show.table(
-        pd.concat([pd.DataFrame({"Site": study.labels[:5], "Observed": study.observed[:5]}), head], axis=1),
-        "preview",
-        download=False,
-    )
-    show.warnings(study.observation.notes)
 
 
 def python_model(_: Workspace) -> None:

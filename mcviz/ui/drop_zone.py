@@ -1,0 +1,168 @@
+"""One input for all of a study's files, and the role that each of them is given."""
+
+import hashlib
+
+import streamlit as st
+
+from mcviz.errors import InputError
+from mcviz.readers.formats.folders import ZIP, Folder, name_pattern, without_extension
+from mcviz.readers.roles.sorting import Dropped, gather, is_geojson, sort_files
+from mcviz.readers.source import Source
+from mcviz.readers.table import Table
+from mcviz.text import shorten
+from mcviz.ui import controls, navigation, show, uploads
+from mcviz.ui.markup import plain
+from mcviz.ui.uploads import Slot
+from mcviz.ui.workspace import Workspace, current, recall
+
+ROLES = {
+    "simulated": "Runs",
+    "observed": "Observations",
+    "sites": "Site table",
+    "outlines": "Outlines",
+    "unused": "Not used",
+}
+_PREFIX = "dropped-"
+_MOST_SLOTS = 10
+_STUDY = "dropped study"
+
+
+def slots(workspace: Workspace) -> dict[str, Slot]:
+    return {name: slot for name, slot in workspace.files.items() if name.startswith(_PREFIX)}
+
+
+def clear() -> None:
+    for name in slots(current()):
+        uploads.clear(name)
+
+
+def add(files: list[tuple[str, bytes]]) -> None:
+    """A file replaces one of the same name. More of a numbered set join the set."""
+    workspace = current()
+    turn = 1 + max((slot.turn for slot in slots(workspace).values()), default=0)
+    try:
+        sources = _distinctly_named([Source.from_bytes(name, content) for name, content in files])
+        if study := next(filter(_is_study, sources), None):
+            workspace.caches[_STUDY] = {"source": study}
+            return
+        patterns = {name_pattern(source.name) for source in sources}
+        replaced = {source.name for source in sources}
+        for name, slot in slots(workspace).items():
+            members = slot.source.members if isinstance(slot.source, Folder) else ()
+            if members and name_pattern(members[0].name) in patterns:
+                sources += [member for member in members if member.name not in replaced]
+                replaced.add(slot.source.name)
+            if slot.source.name in replaced:
+                uploads.clear(name)
+        for source in gather(sources):
+            parts = source.members if isinstance(source, Folder) else [source]
+            digest = hashlib.sha256(b"".join(part.name.encode() + part.read() for part in parts)).hexdigest()[
+                :16
+            ]
+            workspace.files[_PREFIX + digest] = Slot(source, digest, turn)
+    except InputError as error:
+        workspace.messages.append(f"{error} The current study is unchanged.")
+    for name in list(slots(workspace))[:-_MOST_SLOTS]:
+        uploads.clear(name)
+
+
+def draw(workspace: Workspace, about: str) -> None:
+    turn = workspace.turns.get("files", 0)
+    file_key, text_key = f"upload-files-{turn}", f"paste-files-{turn}"
+
+    def take() -> None:
+        if files := st.session_state.get(file_key):
+            add([(file.name, file.getvalue()) for file in files])
+        elif text := st.session_state.get(text_key, "").strip("\n"):
+            add([(f"pasted cells {chr(ord('A') + turn % 26)}", text.encode())])
+        workspace.turns["files"] = turn + 1
+
+    if study := workspace.caches.pop(_STUDY, None):
+        _open_study(workspace, study["source"])
+    with st.container(gap="xsmall", key="input-files"):
+        st.file_uploader(
+            "**Drop all your files here:** the runs, the observations, and any site table or outlines",
+            accept_multiple_files=True,
+            key=file_key,
+            on_change=take,
+            help=about,
+        )
+        with controls.row():
+            for name, role in roles(workspace).items():
+                _role_menu(workspace.files[name], role)
+            uploads.paste_menu("files", turn, text_key, take)
+            if slots(workspace):
+                st.button("Remove all", type="tertiary", on_click=clear)
+
+
+def roles(workspace: Workspace) -> dict[str, str]:
+    """Each file's role, by the name of its slot."""
+    found = slots(workspace)
+    files = tuple(
+        (slot, _readable(name), workspace.settings.view.get(f"own.{slot.digest}.role", ""))
+        for name, slot in found.items()
+    )
+
+    def work_out() -> list[str]:
+        return sort_files([Dropped(slot.source, table, slot.turn, role) for slot, table, role in files])
+
+    return dict(zip(found, recall(workspace.caches.setdefault("roles", {}), files, work_out, 1), strict=True))
+
+
+def slot_for(workspace: Workspace, role: str) -> str | None:
+    return next((name for name, found in roles(workspace).items() if found == role), None)
+
+
+def _role_menu(slot: Slot, role: str) -> None:
+    def chosen() -> None:
+        view, new = current().settings.view, st.session_state[key]
+        for other in slots(current()).values():  # one file to a role
+            if view.get(f"own.{other.digest}.role") == new != "unused":
+                del view[f"own.{other.digest}.role"]
+        view[f"own.{slot.digest}.role"] = new
+
+    source = slot.source
+    name = f"{source.name}: {source.members[0].name}, …" if isinstance(source, Folder) else source.name
+    key = controls.mirror(f"role-{slot.digest}", role)
+    st.selectbox(
+        plain(shorten(name, 30)),
+        list(ROLES),
+        format_func=ROLES.__getitem__,
+        key=key,
+        on_change=chosen,
+        width=220,
+    )
+
+
+def _readable(name: str) -> Table | None:
+    try:
+        return None if is_geojson(current().files[name].source) else uploads.read(name, "simulated")
+    except InputError:
+        return None
+
+
+def _distinctly_named(sources: list[Source]) -> list[Source]:
+    """A browser gives the files of a dropped folder without their paths."""
+    names = [source.name for source in sources]
+    if len(set(names)) == len(names):
+        return sources
+    return [
+        s.called(f"{without_extension(s.name)} {at}") if names.count(s.name) > 1 else s
+        for at, s in enumerate(sources, 1)
+    ]
+
+
+def _is_study(source: Source) -> bool:
+    if source.name.endswith(".mcviz") or source.read(4) != ZIP:
+        return source.name.endswith(".mcviz")
+    with source.archive() as archive:
+        return "study.json" in archive.namelist()
+
+
+def _open_study(workspace: Workspace, source: Source) -> None:
+    try:
+        workspace.reopen(source)
+    except InputError as error:
+        show.error(f"{error} The current study is unchanged.")
+    else:
+        navigation.go_to(navigation.HOME)
