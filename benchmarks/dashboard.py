@@ -33,6 +33,7 @@ _WATCH = """(condition) => {
             const look = () => holds() ? done(took()) : requestAnimationFrame(look);
             requestAnimationFrame(look);
         };
+        setTimeout(() => done(null), 60000);
         document.addEventListener(window.trigger, start, {capture: true, once: true});
     });
 }"""
@@ -131,7 +132,8 @@ def _timed(tab: Tab, trigger: str, act: Callable[[], None], condition: str) -> f
     tab.page.evaluate("trigger => window.trigger = trigger", trigger)
     tab.page.evaluate(_WATCH, condition)
     act()
-    elapsed: float = tab.page.evaluate("window.elapsed")
+    elapsed: float | None = tab.page.evaluate("window.elapsed")
+    assert elapsed is not None, f"the page never came to this: {condition}"
     return elapsed
 
 

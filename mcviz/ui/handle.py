@@ -17,7 +17,7 @@ from mcviz.checks.monte_carlo import LEVEL
 from mcviz.errors import InputError
 from mcviz.report.study_file import save_study
 from mcviz.study import Study
-from mcviz.ui.server import CHILD_VARIABLE, port_number
+from mcviz.ui.server import BESIDE_VARIABLE, CHILD_VARIABLE, port_number
 
 _HOST = "127.0.0.1"
 _STARTING_SECONDS = 120
@@ -32,8 +32,8 @@ class Dashboard:
         Where it is, on this computer only.
     """
 
-    def __init__(self, server: subprocess.Popen[bytes], port: int) -> None:
-        self.url = f"http://{_HOST}:{port}"
+    def __init__(self, server: subprocess.Popen[bytes], url: str) -> None:
+        self.url = url
         self._server = server
         atexit.register(self.stop)
 
@@ -76,7 +76,12 @@ class Dashboard:
 
 
 def open_dashboard(
-    study: Study, *, level: float = LEVEL, port: int | None = None, browser: bool = True
+    study: Study,
+    *,
+    level: float = LEVEL,
+    port: int | None = None,
+    browser: bool = True,
+    beside: Study | None = None,
 ) -> Dashboard:
     """Open the dashboard on a study, and return as soon as it answers.
 
@@ -89,6 +94,8 @@ def open_dashboard(
         On 127.0.0.1. The default is any free one.
     browser : bool, default True
         Whether to open it in the web browser too.
+    beside : Study, optional
+        A second study. The dashboard then opens on how the two differ.
 
     Returns
     -------
@@ -101,17 +108,25 @@ def open_dashboard(
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path, log = Path(folder, "study.mcviz"), Path(folder, "log")
         save_study(study, path)
+        url, variables = (
+            f"http://{_HOST}:{port}",
+            {CHILD_VARIABLE: "1", "PYTHONPATH": os.pathsep.join(search)},
+        )
+        if beside is not None:
+            variables[BESIDE_VARIABLE] = str(Path(folder, "beside.mcviz"))
+            save_study(beside, variables[BESIDE_VARIABLE])
+            url += "/cross_validation"
         options = ["--study", str(path), "--level", str(level), "--port", str(port), "--no-browser"]
         with log.open("wb") as errors:
             server = subprocess.Popen(
                 [sys.executable, "-P", "-m", "mcviz", *options],
-                env={**os.environ, CHILD_VARIABLE: "1", "PYTHONPATH": os.pathsep.join(search)},
+                env={**os.environ, **variables},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=errors,
                 start_new_session=True,  # interrupting a notebook's cell must not end it
             )
-        dashboard = Dashboard(server, port)
+        dashboard = Dashboard(server, url)
         if not _answers(dashboard, port):
             dashboard.stop()
             said = log.read_text(errors="replace").strip().splitlines() or ["it gave no reason."]

@@ -11,7 +11,14 @@ from mcviz.models.base import Model
 from mcviz.models.parameter import Parameter
 from mcviz.models.registry import built_in, find_model
 from mcviz.report import study_file
-from mcviz.ui.server import LEVEL_VARIABLE, MODEL_VARIABLE, SCHEDULER_VARIABLE, STUDY_VARIABLE
+from mcviz.ui.server import (
+    BESIDE_VARIABLE,
+    LEVEL_VARIABLE,
+    MODEL_VARIABLE,
+    SCHEDULER_VARIABLE,
+    STUDY_VARIABLE,
+)
+from mcviz.ui.server import app_folder as app_folder
 from mcviz.version import __version__
 
 _LEVEL = Parameter("level", LEVEL, 1e-9, 1 - 1e-9)
@@ -21,8 +28,8 @@ def opening_model() -> Model:
     return _load(os.environ.get(MODEL_VARIABLE) or "river")
 
 
-def opening_study() -> study_file.SavedStudy | None:
-    path = os.environ.get(STUDY_VARIABLE)
+def opening_study(variable: str = STUDY_VARIABLE) -> study_file.SavedStudy | None:
+    path = os.environ.get(variable)
     return _read_study(path) if path else None
 
 
@@ -31,6 +38,7 @@ def check_opening_study() -> None:
     if saved := opening_study():
         Assessment(saved.study, opening_level())
         opening()
+        opening_study(BESIDE_VARIABLE)
 
 
 def opening_level() -> float:

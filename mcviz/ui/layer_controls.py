@@ -57,7 +57,7 @@ def draw(workspace: Workspace) -> None:
             str(layer.keep or ""),
             key=mirror("keep", str(layer.keep or "")),
             on_change=lambda: change(keep=st.session_state["keep"]),
-            placeholder="total>=50",
+            placeholder="e.g. total>=50",
             max_chars=500,
             help="For data that were studied because the outbreak took off. A rule on total, peak, one "
             "site or an outcome of the model's; join several with “and”.",

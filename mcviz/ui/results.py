@@ -105,8 +105,8 @@ def keep_button(workspace: Workspace) -> None:
 def result_code(workspace: Workspace, found: Assessment, *lines: str, with_command: bool = False) -> None:
     groups = workspace.own_study.result.groups if workspace.own_study else {}
     group = next((name for name, part in groups.items() if part is found), None)
-    command = reproduce.command(found.study) if with_command else None
-    show.code(command, reproduce.python_result(found.study, *lines, group=group))
+    command = reproduce.command(found.study, found.level) if with_command else None
+    show.code(command, reproduce.python_result(found.study, *lines, group=group, level=found.level))
 
 
 def setup_code(found: Setup, *lines: str, command: Any = None) -> None:

@@ -15,6 +15,7 @@ from mcviz.errors import InputError
 # Code and files are named only here, by whoever starts the server. Nothing from a browser ever names one.
 MODEL_VARIABLE, SCHEDULER_VARIABLE = "MCVIZ_MODEL", "MCVIZ_SCHEDULER"
 STUDY_VARIABLE, LEVEL_VARIABLE = "MCVIZ_STUDY", "MCVIZ_LEVEL"
+BESIDE_VARIABLE = "MCVIZ_BESIDE"  # a second study, to compare with the first
 WORK_VARIABLE, OFF = "MCVIZ_WORK", "off"  # the folder of kept work, or that there is none
 CHILD_VARIABLE = "MCVIZ_CHILD"  # set by a program that holds the other end of standard input
 

@@ -2,7 +2,6 @@
 
 import html
 import itertools
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
@@ -12,6 +11,7 @@ import streamlit as st
 from mcviz.figures.theme import Chart
 from mcviz.report.tables import as_text, to_csv
 from mcviz.sentences.statement import Statement
+from mcviz.text import without_flags
 from mcviz.ui.markup import plain
 from mcviz.ui.navigation import link
 
@@ -114,7 +114,7 @@ def warnings(sentences: Iterable[str]) -> None:
 
 def error(message: object) -> None:
     """Hints such as (--decimal point) are for the command line; pages have a menu instead."""
-    st.error(plain(re.sub(r" \(--[a-z][^)]*\)", "", str(message))), icon=":material/error:")
+    st.error(plain(without_flags(message)), icon=":material/error:")
 
 
 def needs(what: str, page: str | None = "your_data", label: str = "Go to Your data") -> NoReturn:

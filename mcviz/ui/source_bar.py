@@ -88,9 +88,18 @@ def _open(workspace: Workspace, model: Model) -> None:
 
 
 def _other_observations(workspace: Workspace, model: Model | None, lacks_data: bool) -> None:
-    if model:
+    if model is None:
+        _real_observations(workspace, lacks_data)
+        return
+    simulated, real = st.container(width=680).columns(2, gap="medium")
+    with simulated:
         _simulated_observation(workspace, model)
+    with real:
         _own_observation(workspace, model)
+        _real_observations(workspace, lacks_data)
+
+
+def _real_observations(workspace: Workspace, lacks_data: bool) -> None:
     if lacks_data:
 
         def install() -> None:

@@ -13,6 +13,7 @@ from mcviz.text import listing
 from mcviz.ui import launch
 from mcviz.ui.keeping import store
 from mcviz.ui.keeping.keeper import Keeper
+from mcviz.ui.server import BESIDE_VARIABLE
 from mcviz.ui.workspace import Workspace
 
 _KEY, _TAB = "mcviz_key", "mcviz_tab"
@@ -123,6 +124,8 @@ def _fresh(link: dict[str, str] | None = None) -> Workspace:
     workspace = Workspace(keeper=Keeper(store.new_folder(browser)) if browser else None)
     if given := launch.opening_study():
         workspace.take_on(given, launch.opening_level())
+    if beside := launch.opening_study(BESIDE_VARIABLE):
+        workspace.keep(beside.study, beside.study.name)
     workspace.follow(link or {})
     workspace.save(write=False)
     return workspace

@@ -92,9 +92,10 @@ def checklist(workspace: Workspace) -> None:
         with note:
             _note(workspace, step, f"Your notes: {title.lower()}")
     _note(workspace, GENERAL_NOTE, "Overall conclusion, for the top of the report")
-    command = reproduce.command(result.study)
+    command = reproduce.command(result.study, result.level)
     show.code(
-        command and f"{command} --report report.html", reproduce.python_result(result.study, "print(result)")
+        command and f"{command} --report report.html",
+        reproduce.python_result(result.study, "print(result)", level=result.level),
     )
 
 
