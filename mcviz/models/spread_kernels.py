@@ -7,27 +7,31 @@ from mcviz.jit import kernel
 from mcviz.lanes import BYTES, any_less, lesser, load, lowest_bit, repeated, store
 
 _LANES = BYTES // 4
-_CHUNK = 512  # words made at a time, so that they are converted while still in the nearest cache
+_WORDS = _LANES // 2
 
 
 @kernel()
 def uniforms(state: Array, count: int) -> Array:
-    """Two from each word of numpy's SFC64 generator, whose `state` this advances."""
-    out = _aligned(count)
+    """Two from each word of numpy's SFC64 generator, whose `state` this advances. `count` is whole rows."""
+    out, rows = _aligned(count), count // _LANES
+    words = out.view(np.uint64)
     a, b, c, counter = state
-    for top in range(0, count, 2 * _CHUNK):
-        floats = out[top : top + 2 * _CHUNK]
-        words, halves = floats.view(np.uint64), floats.view(np.uint32)
-        for i in range(len(words)):
-            word = words[i] = a + b + counter
-            a, b, c, counter = (
-                b ^ (b >> np.uint64(11)),
-                c + (c << np.uint64(3)),
-                ((c << np.uint64(24)) | (c >> np.uint64(40))) + word,
-                counter + np.uint64(1),
-            )
-        for i in range(len(halves)):
-            floats[i] = (np.float32(halves[i]) + np.float32(0.5)) * np.float32(2.0**-32)
+    # Each word waits for the one before. Converting the previous row meanwhile costs the processor nothing.
+    for row in range(rows + 1):
+        if row < rows:
+            for i in range(_WORDS):
+                word = words[np.uintp(row * _WORDS + i)] = a + b + counter
+                a, b, c, counter = (
+                    b ^ (b >> np.uint64(11)),
+                    c + (c << np.uint64(3)),
+                    ((c << np.uint64(24)) | (c >> np.uint64(40))) + word,
+                    counter + np.uint64(1),
+                )
+        if row > 0:
+            for i in range(_LANES):
+                at = np.uintp((row - 1) * _LANES + i)
+                half = np.float32(out[at]).view(np.uint32)
+                out[at] = (np.float32(half) + np.float32(0.5)) * np.float32(2.0**-32)
     state[0], state[1], state[2], state[3] = a, b, c, counter
     return out
 
