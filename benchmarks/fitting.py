@@ -1,4 +1,4 @@
-"""The fit, the refit test and the nested comparison, against refitting with the optimiser."""
+"""The fit, the refit test and the nested comparison, beside the optimiser's refits; and with noise."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,6 +22,13 @@ def rows() -> Iterator[Row]:
         yield Row(f"{name}, 1,000 replicates", cold, " s", ("<", 20), "in a new process")
         detail = f"{each:.2f} s a replicate, from {_TIMED}"
         yield Row(f"{name}: speed over the optimiser", each * _REPLICATES / cold, "×", ("≥", 100), detail)
+    plain, noisy = race(
+        lambda: fit_and_test(setup), lambda: mcviz.fit_model(setup, noise="t", round=1), rounds=1
+    )
+    detail = f"{noisy:.1f} s, with its refit test and verdict, against {plain:.1f} s"
+    yield Row(
+        "River fit with noise, over the fit and refit test without", noisy / plain, "×", ("≤", 2), detail
+    )
 
 
 def _from_cold(name: str) -> float:

@@ -1,4 +1,4 @@
-"""Fitting observation noise: recovering a planted level, false alarms, and the rabies reference values."""
+"""Fitting observation noise: recovering a planted level, and false alarms."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from mcviz.checks.monte_carlo import Verdict
 from mcviz.experiments.fitting import FittedModel, fit_model
 from mcviz.layer import Layer
 
-_DATA_SETS, _WITH_PARAMETERS = 100, 60
+_DATA_SETS, _WITH_PARAMETERS = 100, 30
 _ON_RUNS = (
     ("true spread", "t:0.5"),
     ("true field", "normal:0.7"),

@@ -74,7 +74,7 @@ class Progress:
     def announce(self, message: str) -> None:
         """Something to know before waiting, such as what the work will cost. Only a terminal shows it."""
 
-    def forecast(self, work: str, seconds_so_far: float, advice: str) -> None:
+    def forecast(self, work: str, advice: str) -> None:
         """Announce once what the work will cost at its present pace, if that is long."""
 
     def each(self, items: Sequence[Item]) -> Iterator[Item]:

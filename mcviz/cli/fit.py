@@ -95,7 +95,7 @@ def _announce_cost(setup: Setup, options: argparse.Namespace) -> None:
 def _fit_output(found: "FittedModel") -> Output:
     from mcviz.sentences import fitting
 
-    study, report, result = found.study, found.report, found.result
+    study, report, result = found.study, found.refit_report, found.result
     criterion_name, criterion = found.criterion or (None, math.nan)
     fields = {
         "model": study.origin.model if study.origin else None,

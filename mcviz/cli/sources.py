@@ -1,7 +1,6 @@
 """Where a command's study comes from: a model, files or a saved study."""
 
 import argparse
-import time
 from contextlib import closing
 from dataclasses import replace
 
@@ -74,7 +73,7 @@ def _simulate(options: argparse.Namespace) -> Study:
     runs = setup.model.default_runs if options.runs is None else RUNS.whole(options.runs)
     check_size(runs, len(setup.observation.values))
     parts: list[Runs] = []
-    done, began = 0, time.perf_counter()
+    done = 0
     progress.stage(f"{runs:,} runs", 0, 1)
     try:
         with closing(setup.stream(runs)) as arriving:
@@ -82,7 +81,7 @@ def _simulate(options: argparse.Namespace) -> Study:
                 parts.append(part)
                 done += len(part)
                 progress.report(done / runs)
-                progress.forecast(f"{runs:,} runs", time.perf_counter() - began, _CTRL_C)
+                progress.forecast(f"{runs:,} runs", _CTRL_C)
     except KeyboardInterrupt:
         if done < MIN_RUNS:
             raise

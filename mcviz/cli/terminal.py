@@ -7,7 +7,7 @@ from typing import Any
 from mcviz.progress import LONG_SECONDS, Progress, duration
 
 _DELAY = 1.0  # seconds before a bar appears, so that quick commands show none
-_FORECAST_AFTER = 3.0  # by when the workers have started, and the pace is the true one
+_FORECAST_AFTER = 3.0  # seconds of watching the pace
 
 
 class TerminalProgress(Progress):
@@ -17,12 +17,14 @@ class TerminalProgress(Progress):
         self._on_terminal = sys.stderr.isatty()
         self._bar: Any = None
         self._forecast_made = False
+        self._marks: list[tuple[float, float]] = []  # times, and the fractions done by them
 
     def report(self, share: float | None = None) -> None:
         super().report(share)
         if not self._on_terminal or time.monotonic() - self._began < _DELAY:
             return
-        if self._bar is None:
+        is_new = self._bar is None
+        if is_new:
             from tqdm import tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed} so far{postfix}"
@@ -33,18 +35,25 @@ class TerminalProgress(Progress):
         self._bar.set_description_str(self.text or "Working", refresh=False)
         self._bar.set_postfix_str(left, refresh=False)
         self._bar.n = self.fraction
-        self._bar.update(0)
+        self._bar.update(0)  # which draws at most ten times a second
+        if is_new:
+            self._bar.refresh()
 
     def announce(self, message: str) -> None:
         if self._bar is not None:
             self._bar.clear()
         print(f"mcviz: {message}", file=sys.stderr, flush=True)
 
-    def forecast(self, work: str, seconds_so_far: float, advice: str) -> None:
-        if self._forecast_made or seconds_so_far < _FORECAST_AFTER or not self.fraction:
+    def forecast(self, work: str, advice: str) -> None:
+        now = time.monotonic()
+        # The first runs are made here and the next wait for the workers to start, so the pace is taken after.
+        if len(self._marks) < 2:
+            self._marks.append((now, self.fraction))
+        since, start = self._marks[-1]
+        if self._forecast_made or now - since < _FORECAST_AFTER or self.fraction <= start:
             return
         self._forecast_made = True
-        if (seconds := seconds_so_far / self.fraction) > LONG_SECONDS:
+        if (seconds := (now - since) / (self.fraction - start)) > LONG_SECONDS:
             self.announce(f"{work} will take about {duration(seconds)}. {advice}")
 
     def close(self) -> None:

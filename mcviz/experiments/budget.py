@@ -1,6 +1,5 @@
 """Fitting a slow model within a set number of runs, each at its own parameter values."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -42,7 +41,7 @@ def fit_on_budget(
     """
     noise = setup.layer.noise
     sample = _Sample(setup, free_parameters(setup, free, noise=bool(noise and noise.free)))
-    runs, began = budget - runs_for_verdict(budget) - 1, time.perf_counter()
+    runs = budget - runs_for_verdict(budget) - 1
     ends = np.round(np.cumsum(_ROUNDS if runs >= 800 else _SMALL_ROUNDS) * runs).astype(int)
     regions: list[Patch] = []
     draws = None
@@ -55,9 +54,7 @@ def fit_on_budget(
             sample.add(position, run)
             progress.runs += 1
             progress.report(sample.made / runs)
-            progress.forecast(
-                f"{budget:,} runs", time.perf_counter() - began, "Ctrl-C keeps the best so far."
-            )
+            progress.forecast(f"{budget:,} runs", "Ctrl-C keeps the best so far.")
         if (found := sample.plausible(regions)) is not None:
             draws = found
             regions.append(_region_around(draws))

@@ -43,7 +43,7 @@ class FittedModel(Shown):
         Runs at the fitted values.
     result : Assessment
         Of that study. Its p-values do not allow for the fit, so they are generous.
-    report : FitReport or None
+    refit_report : FitReport or None
         The refit test of Y², which does. None on a budget, and where only the noise was fitted.
     runs_used : int
 
@@ -59,7 +59,7 @@ class FittedModel(Shown):
     runs_used: int
     method: str  # one of METHODS, "budget" or "estimator"
     setup: Setup | None = None  # at the fitted values, where there is a model to run
-    report: FitReport | None = None
+    refit_report: FitReport | None = None
     criterion: tuple[str, float] | None = None  # its name, and its value at the fit
 
     @property
@@ -76,7 +76,9 @@ class FittedModel(Shown):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.report.notes if self.report else tuple(n for one in self.estimates for n in one.notes)
+        if self.refit_report:
+            return self.refit_report.notes
+        return tuple(note for estimate in self.estimates for note in estimate.notes)
 
     def summary(self) -> pd.DataFrame:
         rows = [(fitted.parameter.name, fitted.value, *fitted.interval) for fitted in self.estimates]

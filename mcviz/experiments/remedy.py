@@ -10,7 +10,8 @@ from mcviz.models.setup import Setup
 from mcviz.progress import Progress
 from mcviz.study import Study
 
-_MOST_SECONDS = 60  # that one click may cost
+_MOST_SECONDS = 90  # that one click may cost
+_MOST_RUNS = 2048  # behind a trial; the Fit page takes its time with more
 
 
 def allow_for_noise(study: Study, setup: Setup | None, progress: Progress) -> Setup | Layer:
@@ -21,8 +22,8 @@ def allow_for_noise(study: Study, setup: Setup | None, progress: Progress) -> Se
     progress.stage("Choosing the kind of noise", 0, 0.03)
     layer = likely_layer(study)
     if setup and (free := default_free(setup)):
-        runs = TRIALS_EACH * len(free) * runs_each(setup)
-        if runs * cost.seconds_a_run(setup, progress) < _MOST_SECONDS:
+        runs = min(runs_each(setup), _MOST_RUNS)
+        if TRIALS_EACH * len(free) * runs * cost.seconds_a_run(setup, progress) < _MOST_SECONDS:
             progress.stage("Fitting the noise and the parameters", 0.03, 1)
-            return fit_by_likelihood(setup.with_layer(layer), progress=progress)[0].setup
+            return fit_by_likelihood(setup.with_layer(layer), runs=runs, progress=progress)[0].setup
     return fit_noise_alone(study, layer)[0]

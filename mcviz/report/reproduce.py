@@ -55,7 +55,7 @@ def _prepared(origin: Origin) -> str:
         return f"mcviz.prepare({_arguments(origin, **_observation(origin))})"
     parts = _observation(origin)
     observed = f".with_observed({parts.pop('observed')!r})" if "observed" in parts else ""
-    return f"mcviz.prepare({_arguments(origin)}){observed}.with_layer(mcviz.layer.Layer.parse(**{parts!r}))"
+    return f"mcviz.prepare({_arguments(origin)}){observed}.with_layer(mcviz.Layer.parse(**{parts!r}))"
 
 
 def _observation(origin: Origin) -> dict[str, str]:

@@ -114,3 +114,18 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         mcviz.save_study(mcviz.simulate("mvn", 9), file)
     assert mcviz.open_study(file).runs == 5 and list(tmp_path.iterdir()) == [file]
+
+
+def test_a_version_2_file_opens_whole():
+    """It too is never regenerated."""
+    study = mcviz.open_study(VERSION_1.with_name("version-2.mcviz"))
+    assert study.layer.as_text() == {"noise": "reporting:0.5", "round": "1", "keep": "total>=20"}
+    assert (study.runs, study.dropped, study.simulated.sum()) == (25, 15, 1473)
+    assert (study.bare.runs, study.bare.simulated.sum()) == (40, 2981)
+    assert study.statistics["last"].tolist() == [study.observed[-1], *study.simulated[:, -1]]
+    assert (study.reading.doubts, study.unobserved_outputs) == (("Is seed the run?",), ("deaths",))
+
+
+def test_a_study_that_needs_nothing_new_is_still_version_1():
+    with zipfile.ZipFile(io.BytesIO(to_bytes(SavedStudy(mcviz.simulate("mvn", 5))))) as archive:
+        assert json.loads(archive.read("study.json"))["version"] == 1

@@ -114,7 +114,8 @@ def _with_model(workspace: Workspace, setup: Setup) -> None:
     results.setup_code(
         start,
         f"found = mcviz.fit_model(setup, {free}, {keywords})",
-        f"print(found.parameters, found.result.overall.p{', found.report.refit.p' * bool(fitted.report)})",
+        "print(found.parameters, found.result.overall.p)",
+        *(["print(found.refit_report.refit.p)"] if fitted.refit_report else []),
         command=reproduce.command_for(start.origin, "fit", *flags),
     )
 
@@ -202,7 +203,7 @@ def _noise_alone(workspace: Workspace) -> None:
 
 
 def _result(workspace: Workspace, found: FittedModel, in_use: bool, use: Callable[[], None]) -> None:
-    verdict, report = sentences.at_the_fit(found), found.report
+    verdict, report = sentences.at_the_fit(found), found.refit_report
     charts = [figures.estimate_chart(found, estimate) for estimate in found.estimates]
     show.statement(verdict)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -12,6 +12,8 @@ from mcviz.errors import InputError
 from mcviz.layer import Layer
 from mcviz.layer.keep import Keep
 from mcviz.layer.notes import noise_in_words, noise_share, split_in_words, take_off_rule
+from mcviz.models.base import numeric
+from mcviz.models.parameter import Parameter
 from mcviz.models.setup import Setup
 from mcviz.report.sections import Section
 from mcviz.sentences.statement import Statement
@@ -23,7 +25,7 @@ from mcviz.ui.markup import plain
 from mcviz.ui.workspace import Workspace
 
 _CACHE = "remedy"
-_ROW_HEIGHT, _PANEL_HEIGHT = 56, 200
+_ROW_HEIGHT, _PANEL_HEIGHT = 56, 165
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def _offer_noise(workspace: Workspace, result: Assessment) -> None:
             "error to the runs and fits its size. You can undo it."
         )
         with place:
-            if not _row("Noise in the data could cause this.", "Fit reporting error", "noise", about):
+            if not _row("See whether noise in the data explains it.", "Fit reporting error", "noise", about):
                 return
         state["asked"] = workspace.key
     with place.container():
@@ -121,12 +123,16 @@ def _apply(workspace: Workspace, result: Assessment, remedy: Setup | Layer) -> N
 
 
 def _before_and_after(workspace: Workspace, before: _Before, result: Assessment) -> None:
-    said, table = _what_changed(before, result), _comparison(workspace, before, result)
-    with st.container(border=True, key="remedy-result", gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{plain(said.headline)}** {plain(said.detail)}", width="stretch")
-            st.button("Undo", key="undo-remedy", icon=":material/undo:", on_click=workspace.undo)
-        show.table(table, "before-and-after", download=False)
+    said, overall, moved = _what_changed(before, result), result.overall, _moved(workspace, before)
+    verdicts = [f"{before.verdict} ({p_equals(before.p)})", f"{overall.verdict} ({p_equals(overall.p)})"]
+    with st.container(border=True, key="remedy-result", gap=None):
+        st.markdown(f"**{plain(said.headline)}**")
+        text, button = st.columns([4, 1], vertical_alignment="center", gap=None)
+        text.markdown(f"Before: {plain(verdicts[0])}  \nAfter: {plain(verdicts[1])}")
+        button.button("Undo", key="undo-remedy", icon=":material/undo:", on_click=workspace.undo)
+        changes = "; ".join(f"{title} {old} → {new}" for title, old, new in moved)
+        show.note(said.detail + (f" Refitted: {changes}." if moved else ""))
+    table = pd.DataFrame([("Verdict", *verdicts), *moved], columns=["What", "Before", "After"])
     workspace.record("remedy", Section("Before and after", said, [], {"Before and after": table}))
 
 
@@ -143,18 +149,17 @@ def _what_changed(before: _Before, result: Assessment) -> Statement:
     )
 
 
-def _comparison(workspace: Workspace, before: _Before, result: Assessment) -> pd.DataFrame:
-    """A row each for before and after, and a column for the verdict and for each value that moved."""
-    overall, setup = result.overall, workspace.setup
-    columns = {
-        "": ["Before", "After"],
-        "Verdict": [f"{before.verdict}, {p_equals(before.p)}", f"{overall.verdict}, {p_equals(overall.p)}"],
-    }
-    for parameter in setup.model.numeric_parameters(setup.values) if setup else ():
-        pair = [values.get(parameter.name) for values in (before.values, setup.values)]  # type: ignore[union-attr]
-        if pair[0] != pair[1]:
-            columns[parameter.title] = [
-                "about 0" if parameter.floor and parameter.to_unit(value) < 0.05 else number(value, 2)  # type: ignore[arg-type]
-                for value in pair
-            ]
-    return pd.DataFrame(columns)
+def _moved(workspace: Workspace, before: _Before) -> list[tuple[str, str, str]]:
+    """Each parameter that the fit changed: its title, and its old and new values."""
+    if (setup := workspace.setup) is None:
+        return []
+
+    def shown(parameter: Parameter, values: Values) -> str:
+        value = numeric(values, parameter.name)
+        return "about 0" if parameter.floor and value < 10 * parameter.floor else number(value, 2)
+
+    return [
+        (parameter.title, shown(parameter, before.values), shown(parameter, setup.values))
+        for parameter in setup.model.numeric_parameters(setup.values)
+        if before.values[parameter.name] != setup.values[parameter.name]
+    ]
