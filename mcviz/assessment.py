@@ -19,6 +19,7 @@ from mcviz.checks.monte_carlo import LEVEL, MonteCarloTest, Verdict, runs_needed
 from mcviz.checks.own_statistics import own_values
 from mcviz.checks.quantile_residuals import QuantileResiduals, quantile_residuals
 from mcviz.checks.ranks import PooledRanks, pooled_ranks
+from mcviz.display import Shown
 from mcviz.errors import InputError
 from mcviz.layer.notes import layer_remarks, layer_warnings
 from mcviz.layer.studies import observe
@@ -34,7 +35,7 @@ MIN_RUNS = 3  # a leave-one-out variance needs two other runs
 GENEROUS = "The parameters were fitted to these same data, so the p-value is generous."
 
 
-class Assessment:
+class Assessment(Shown):
     """All the checks of one study, as `assess` returns them. Each is computed when first asked for.
 
     Attributes
@@ -77,9 +78,6 @@ class Assessment:
             self.moments = moments(study.simulated)
             self.y2, self.ef = fit_statistics.y2_and_ef_tests(study.observed, self.moments, level)
 
-    def __repr__(self) -> str:
-        return f"Assessment({self.verdict}: Y² = {self.y2.observed:.4g}, p = {self.y2.p:.3g})"
-
     @property
     def verdict(self) -> Verdict:
         return self.y2.verdict
@@ -90,6 +88,11 @@ class Assessment:
         if self.groups:
             return across_groups({name: group.overall for name, group in self.groups.items()}, self.level)
         return overall_test(self.study, self.level, self._own_statistics[0])
+
+    @property
+    def overall_so_far(self) -> Overall | None:
+        """The overall test if it has been computed, for callers that must not wait for it."""
+        return vars(self).get("overall")
 
     @lazy
     def _own_statistics(self) -> tuple[dict[str, Array], tuple[str, ...]]:
@@ -219,11 +222,17 @@ class Assessment:
     @property
     def notes(self) -> tuple[str, ...]:
         """Everything to be said, for a reader who has nothing else on screen."""
-        observation, origin = self.study.observation, self.study.origin
+        observation = self.study.observation
         notes = [f"{observation.description}."] if observation.source == "simulated" else []
-        if origin and origin.fitted_to_data:
+        if self.is_generous:
             notes.append(GENEROUS)
         return (*notes, *self.doubts, *self.warnings, *self.remarks)
+
+    @property
+    def is_generous(self) -> bool:
+        """The parameters or the noise were fitted to this same observation."""
+        origin = self.study.origin
+        return bool(origin and origin.fitted_to_data) or self.study.layer.fitted
 
     @property
     def doubts(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcviz.assessment import Assessment
+from mcviz.checks.summaries import summarise
 from mcviz.figures.histograms import marker_chart
 from mcviz.figures.map_panels import map_panels, mark_sites
 from mcviz.figures.maps import map_chart, residual_scale
@@ -15,14 +16,16 @@ from mcviz.figures.theme import Chart
 from mcviz.overall.result import Finding
 from mcviz.sentences.statement import share_of_runs
 from mcviz.study import Study
+from mcviz.text import percent
 
 _MOST_MARKED = 40
+_SAMPLED_RUNS = 2000
 
 
 def picture_chart(result: Assessment, findings: Sequence[Finding] = (), height: int = 420) -> Chart:
     """A map, a series or the sites in a row, whichever the study has, with the findings' sites marked."""
     study = result.study
-    marked = _positions(study, [site for finding in findings for site in finding.sites])
+    marked = positions(study, [site for finding in findings for site in finding.sites])
     if not is_one_map(study):
         outputs = list(dict.fromkeys([*(f.output for f in findings if f.output), *study.outputs]))
         shown = outputs[: max(2, height // 150)]
@@ -31,7 +34,19 @@ def picture_chart(result: Assessment, findings: Sequence[Finding] = (), height: 
     chart = map_chart(result, height=height)
     mark_sites(chart.figure, study, marked)
     reading = f"{chart.reading} The {study.terms.sites} that the findings name are outlined."
-    return replace(chart, name="picture", reading=reading if marked else chart.reading)
+    title = chart.title + _lean(result)
+    return replace(chart, name="picture", title=title, reading=reading if marked else chart.reading)
+
+
+def _lean(result: Assessment) -> str:
+    """A map that is nearly all one colour looks damning, though correlated runs often give one."""
+    study, mean = result.study, result.moments.mean
+    above = summarise(study.simulated[:_SAMPLED_RUNS], lambda runs: (runs > mean).mean(axis=1))
+    seen = float(np.mean(study.observed > mean))
+    if abs(seen - 0.5) < 0.2:
+        return ""
+    share = float(np.mean(np.abs(above - 0.5) >= abs(seen - 0.5)))
+    return f". {percent(share)} of runs are as one-sided"
 
 
 def evidence_charts(result: Assessment, finding: Finding, height: int = 400) -> list[Chart]:
@@ -64,7 +79,7 @@ def _where(result: Assessment, finding: Finding, height: int) -> Chart:
     if finding.evidence.against:
         title, values = finding.evidence.against
         return against_chart(result, title, values.reindex(study.labels), height=height)
-    marked = _positions(study, finding.sites)
+    marked = positions(study, finding.sites)
     beside_run = finding.topic == "correlation" or finding.check == "spread"
     if not is_one_map(study):
         outputs = [finding.output] if finding.output else None
@@ -87,7 +102,7 @@ def _where(result: Assessment, finding: Finding, height: int) -> Chart:
     )
 
 
-def _positions(study: Study, labels: Sequence[str]) -> list[int]:
+def positions(study: Study, labels: Sequence[str]) -> list[int]:
     wanted = list(dict.fromkeys(labels))[:_MOST_MARKED]
     found = study.sites["label"].isin(wanted).to_numpy()
     places = dict(zip(study.sites["label"][found], np.flatnonzero(found).tolist(), strict=True))

@@ -11,7 +11,7 @@ from mcviz.figures.theme import ALERT, OBSERVED, SYMBOLS, Chart, new_figure, saf
 from mcviz.models.parameter import Parameter
 from mcviz.text import number, percent
 
-_SHARE = {"tickformat": ".0%", "rangemode": "tozero"}
+_SHARE = {"tickformat": ".1~%", "rangemode": "tozero"}
 
 
 def rates_chart(study: PowerStudy, colour: str) -> Chart:

@@ -129,14 +129,14 @@ def _reach(scored: list[_Scored], highest: Array, level: float) -> Reach | None:
 
     bar = float(np.quantile(highest, 1 - level, method="higher"))
     entries = {entry.check.name: entry for entry in reversed(scored) if entry.case.pool.size >= 2}
-    if not {"bias", "spread"} <= entries.keys():
+    if not {"bias", "spread", "joint"} <= entries.keys():
         return None
 
     def needed(entry: _Scored, values: Array) -> float:
         sds = -ndtri(min(0.5, max(1e-12, np.exp(-bar) * entry.check.weight / 2))) + ndtri(0.8)
         return float(sds * values.std())
 
-    bias, spread = entries["bias"], entries["spread"]
+    bias, squares = entries["bias"], (entries["spread"], entries["joint"])
     shift, pool = needed(bias, bias.case.statistic), bias.case.pool
-    scatter = np.expm1(needed(spread, np.log(np.maximum(spread.case.statistic, 1e-6))) / 2)
+    scatter = np.expm1(min(needed(e, np.log(np.maximum(e.case.statistic, 1e-6))) for e in squares) / 2)
     return Reach(shift, bias.case.units.amount(shift * np.median(pool.sd), 2), float(scatter), pool.output)

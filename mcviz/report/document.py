@@ -50,7 +50,7 @@ def html_report(result: Assessment, review: Review | None = None) -> str:
         notes=result.notes,
         general_note=review.notes.get(GENERAL_NOTE, ""),
         settings=_settings(result),
-        command=reproduce.command(study) or reproduce.python_result(study),
+        command=reproduce.command(study, result.level) or reproduce.python_result(study, level=result.level),
         figures=[
             _figure(chart) for chart in (*pictures, *(c for section in sections for c in section.charts))
         ],

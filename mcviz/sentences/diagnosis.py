@@ -45,8 +45,9 @@ def standing_alone(result: Assessment) -> Statement:
 
 def caveats(result: Assessment) -> list[str]:
     """What a pass does not show."""
-    origin, passed = result.study.origin, result.overall.verdict is Verdict.CONSISTENT
-    return [could_have_missed(result), *[GENEROUS] * bool(origin and origin.fitted_to_data)] if passed else []
+    if result.overall.verdict is not Verdict.CONSISTENT:
+        return []
+    return [could_have_missed(result), *[GENEROUS] * result.is_generous]
 
 
 def could_have_missed(result: Assessment) -> str:
@@ -55,8 +56,8 @@ def could_have_missed(result: Assessment) -> str:
         return "That is not proof: one data set can miss a small fault."
     within = f" in {shorten(reach.output, 40)}" if reach.output else ""
     return (
-        f"That is not proof. The test could have missed a bias{within} of under about {reach.bias_amount} at "
-        f"every {terms.site} ({number(reach.bias, 2)} standard deviations), or under "
+        f"That is not proof. The test could have missed a bias{within} of under {number(reach.bias, 2)} "
+        f"standard deviations (about {reach.bias_amount} at a typical {terms.site}), or under "
         f"{percent(reach.scatter)} more scatter."
     )
 
@@ -108,19 +109,22 @@ def on_topic(result: Assessment, topic: Topic, single: tuple[str, MonteCarloTest
     checks = [check for check in overall.checks if check.topic == topic]
     allowing = f"allowing for all {count(len(overall.checks), 'check')}"
     if checks and checks[0].failed:
-        worst = checks[0]
+        leaders = [finding for finding in overall.findings if finding.topic == topic]
+        worst = (leaders or checks)[0]
         rest = worst.sentence.removeprefix(f"{worst.fault}: ").removesuffix(".")
         detail = f"{capital(rest)} ({p_equals(worst.p)}, {allowing})."
         if single and single[1].verdict is Verdict.CONSISTENT:
             detail += f" {single[0]} asks another question, and passes ({p_equals(single[1].p)})."
         return Statement(f"{worst.fault}.", detail, "caution" if worst.too_close else "bad")
     title = _CLEAR[topic].replace("{sites}", terms.sites).replace("{site}", terms.site)
-    parts = [f"The lowest {p_equals(checks[0].p)}, {allowing}."] if checks else []
+    parts = (
+        [f"The most surprising check of this kind has {p_equals(checks[0].p)}, {allowing}."] if checks else []
+    )
     if single and single[1].verdict is Verdict.NOT_CONSISTENT:
         parts.append(_objects_alone(*single))
     if overall.findings:
         fault = overall.findings[0].fault
-        parts.append(f"The model fails for another reason. {fault}.")
+        parts.append(f"But the model fails for another reason. {fault}.")
     if not checks:
         return Statement("None of the overall test's checks of this kind can run here.", " ".join(parts))
     return Statement(title, " ".join(parts), "neutral" if overall.findings else "good")

@@ -25,7 +25,7 @@ CHECKING = Statement(
 
 def overall(workspace: Workspace, result: Assessment, slot: str = "overall") -> Overall | None:
     """None while it runs in the background; the page is drawn again when it is done."""
-    if "overall" in vars(result):
+    if result.overall_so_far:
         return result.overall
     token = workspace.memo(result, "token", object)  # names the result without keeping it alive
     return job(slot, token, "Running the checks", lambda _: result.overall, quiet=True)
@@ -45,7 +45,7 @@ def topic(workspace: Workspace, about: Topic, single: tuple[str, MonteCarloTest]
 
 def table(workspace: Workspace, about: Topic | None = None) -> None:
     whole = results.whole_result(workspace)
-    if "overall" in vars(whole) and len(rows := check_table(whole, about)):
+    if whole.overall_so_far and len(rows := check_table(whole, about)):
         title = f"The {count(len(rows), 'check')} {'behind this page' if about else 'behind the verdict'}"
         with st.expander(title, type="compact", icon=":material/checklist:"):
             show.table(rows, "checks")

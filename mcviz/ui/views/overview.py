@@ -1,5 +1,7 @@
 """Overview: the verdict, its findings, a picture of the data against the runs, and the histograms."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from mcviz.assessment import GENEROUS, Assessment
@@ -14,7 +16,7 @@ from mcviz.sentences.statement import Statement
 from mcviz.text import without_flags
 from mcviz.ui import navigation, results, show, source_bar
 from mcviz.ui.markup import plain
-from mcviz.ui.views import checked, live
+from mcviz.ui.views import checked, live, remedy
 from mcviz.ui.workspace import Workspace
 
 _RUNNING = Statement(
@@ -57,9 +59,9 @@ def _one(workspace: Workspace, runs: live.Runs, result: Assessment) -> None:
             used = _diagnosis(workspace, whole, overall) if overall else 0
         if overall:
             with banner:
-                show.statement(diagnosis.headline(whole))
+                show.statement(_with_caveat(whole))
         marked = overall.findings if overall else ()
-        height = max(300, _COLUMN - used)
+        height = max(280, _COLUMN - used)
         if len(result.study.observed) == 1:
             show.chart(one_site_chart(result, 0))
         else:
@@ -70,21 +72,24 @@ def _one(workspace: Workspace, runs: live.Runs, result: Assessment) -> None:
             )
 
 
+def _with_caveat(result: Assessment) -> Statement:
+    said, passed = diagnosis.headline(result), result.overall.verdict is Verdict.CONSISTENT
+    return replace(said, detail=f"{said.detail} {GENEROUS}") if passed and result.is_generous else said
+
+
 def _diagnosis(workspace: Workspace, result: Assessment, overall: Overall) -> int:
     """Returns roughly the height that it takes, so that the picture can have the rest."""
-    top, origin = overall.findings[:_TOP_FINDINGS], result.study.origin
+    top = overall.findings[:_TOP_FINDINGS]
     checked.findings(result, top)
     texts = [finding.sentence + " " * 20 for finding in top]
     if len(overall.findings) > len(top):
         texts.append(f"{len(overall.findings) - len(top):,} more below the charts.")
         show.note(texts[-1])
+    offered = remedy.offer(workspace, result)
     if overall.verdict is Verdict.CONSISTENT:
         texts.append(diagnosis.could_have_missed(result))
         st.markdown(plain(texts[-1]))
-        if origin and origin.fitted_to_data:
-            texts.append(GENEROUS)
-            navigation.link("fit", "Fitted to these same data, so the p-value is generous. Allow for that")
-    return sum(_LINE * (2 + len(text) // _LETTERS) for text in texts)
+    return offered + sum(_LINE * (2 + len(text) // _LETTERS) for text in texts)
 
 
 def _both(workspace: Workspace, runs: live.Runs, found: list[Assessment]) -> None:
@@ -106,9 +111,14 @@ def _both(workspace: Workspace, runs: live.Runs, found: list[Assessment]) -> Non
 
 def _details(workspace: Workspace, result: Assessment, statistic: str) -> None:
     whole, study = workspace.own_study.result if workspace.own_study else result, result.study
-    if "overall" in vars(whole):
+    if whole.overall_so_far:
         checked.findings(whole, whole.overall.findings[_TOP_FINDINGS:20], _TOP_FINDINGS)
         show.notes(filter(None, [diagnosis.single_test_contrast(result, name) for name in (statistic, "ef")]))
+        if whole.is_generous:
+            navigation.link(
+                "fit",
+                "The model was fitted to these same data, so p-values are generous to it. Allow for that",
+            )
         if whole.groups:
             show.warning(whole.warnings[0])
             show.table(group_table(whole), "groups")

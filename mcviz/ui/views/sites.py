@@ -7,6 +7,7 @@ import streamlit as st
 
 from mcviz.assessment import Assessment
 from mcviz.figures import maps, sites
+from mcviz.figures.findings import positions
 from mcviz.figures.map_panels import has_map
 from mcviz.models.parameter import Parameter
 from mcviz.sentences import verdicts
@@ -39,8 +40,12 @@ def draw(workspace: Workspace) -> None:
             st.markdown("Run number", width="content")
             which = Parameter("run", 1, 1, study.runs, label="Run number", integer=True)
             run = controls.amount(which, "run", width=150, label_visibility="collapsed")
+    overall = result.overall_so_far  # the banner has asked for it
+    marked = positions(
+        study, [site for finding in overall.findings for site in finding.sites] if overall else []
+    )
     if part == "boxplots":
-        show.chart(sites.boxplot_chart(result, run), on_pick=pick)
+        show.chart(sites.boxplot_chart(result, run, marked=marked), on_pick=pick)
         left, right = st.columns(2, gap="medium")
         with left:
             _one_site(workspace, result, ranked)
