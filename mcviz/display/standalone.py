@@ -51,6 +51,7 @@ def standalone(chart: Chart) -> go.Figure:
     figure, lines = Figure(chart.figure), textwrap.wrap(chart.title, _TITLE_WIDTH, max_lines=3)
     layout, extra = figure.layout, 14 + 20 * (len(lines) - 1)
     layout.template = _TEMPLATE
+    layout.margin.l = max(layout.margin.l or 0, 70 if layout.yaxis.title.text else 0)
     layout.height, layout.margin.t = (layout.height or 400) + extra, (layout.margin.t or 34) + extra
     layout.title.update(
         text="<br>".join(safe(line, 200) for line in lines), x=0.012, y=1 - 24 / layout.height
