@@ -7,7 +7,7 @@ from typing import Any
 from mcviz.change.judge import compare
 from mcviz.change.result import Change
 from mcviz.change.sets import USUAL_NAMES, line_up
-from mcviz.change.sources import read_side
+from mcviz.change.sources import read_side, with_statistics
 from mcviz.change.tolerance import Tolerance
 from mcviz.checks.monte_carlo import LEVEL
 from mcviz.errors import InputError
@@ -28,6 +28,7 @@ def diff(
     tolerance: float | str | None = None,
     paired: bool = False,
     level: float = LEVEL,
+    statistics: Mapping[str, Any] | None = None,
     names: Sequence[str] = USUAL_NAMES,
     permutations: int | None = None,
     seed: int = 1,
@@ -55,6 +56,8 @@ def diff(
         Run r of both sets used the same seed. Pairing finds much smaller changes.
     level : float, default 0.05
         The chance of a false alarm, from 0.0001 up.
+    statistics : dict of str to function, optional
+        Your own numbers to compare, as in `assess`: each function gives one for each run.
     names : (str, str), default ("Before", "After")
         What sentences and charts call the two sets.
     permutations : int, optional
@@ -83,9 +86,13 @@ def diff(
         raise InputError(f"level must be at least {_LEAST_LEVEL:g} and under 1; got {level}.")
     if isinstance(names, str) or len(names) != 2:
         raise InputError("names must be two names, such as ('Python', 'Rust').")
+    if statistics is not None and not isinstance(statistics, Mapping):
+        raise InputError("statistics must be a dict of names and functions, such as {'most': my_function}.")
     allowed = Tolerance.parse(tolerance)
     permutations = None if permutations is None else _PERMUTATIONS.whole(permutations)
     sides = [read_side(source, sites, where, layout, options) for source in (before, after)]
+    if statistics:
+        sides = [with_statistics(side, statistics) for side in sides]
     sets = line_up(sides[0], sides[1], (str(names[0]), str(names[1])), bool(paired))
     return compare(
         sets,

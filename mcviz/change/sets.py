@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
+from mcviz.checks.own_statistics import own_values
 from mcviz.errors import InputError
 from mcviz.outcome_units import outcome_units
 from mcviz.readers.cells.labels import match
@@ -21,7 +22,7 @@ class Side:
     """One set of runs, from whatever source."""
 
     values: Array  # runs × sites, NaN where a run has a gap
-    described: Observation  # the sites, their terms and their map; its values are not used
+    described: Observation  # the sites, their terms and their map; only the dashboard uses its values
     labelled: bool = True  # otherwise the labels are only positions
     grouped: bool = False  # the runs are joint only within groups
     outcomes: Mapping[str, Array] = field(default_factory=dict)
@@ -37,7 +38,7 @@ class Side:
             study.observation,
             study.origin is not None or study.labels != [str(n + 1) for n in range(len(study.labels))],
             study.joint_within_groups,
-            study.outcomes,
+            {**study.outcomes, **{name: values[1:] for name, values in own_values(study)[0].items()}},
             study.run_numbers,
             study.colour,
             doubts=study.reading.doubts if study.reading else (),

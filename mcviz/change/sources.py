@@ -10,6 +10,7 @@ import pandas as pd
 
 from mcviz.assessment import Assessment
 from mcviz.change.sets import Side
+from mcviz.checks.own_statistics import own_values
 from mcviz.errors import InputError
 from mcviz.models.setup import Setup
 from mcviz.readers import ReadOptions, read_runs
@@ -44,11 +45,20 @@ def read_side(
     if isinstance(source, Study):
         side = Side.of(source)
         return replace(side, described=replace(side.described, sites=table), notes=runs.notes)
+    stand_in = runs.values[np.isfinite(runs.values).sum(axis=1).argmax()].astype(float)
     return Side(
         runs.values,
-        Observation(np.zeros(len(table)), table),
+        Observation(stand_in, table, "simulated", "Not real data: one of the runs"),
         runs.labelled,
         runs.joint_within_groups,
         notes=runs.notes,
         doubts=runs.reading.doubts if runs.reading else (),
     )
+
+
+def with_statistics(side: Side, statistics: Mapping[str, Any]) -> Side:
+    """A user's own statistics are compared as outcomes are. One that fails is a doubt."""
+    stand_in = replace(side.described, values=side.values[0])
+    found, problems = own_values(Study(stand_in, side.values, statistics=statistics))
+    outcomes = {**side.outcomes, **{name: values[1:] for name, values in found.items()}}
+    return replace(side, outcomes=outcomes, doubts=(*side.doubts, *problems))

@@ -10,9 +10,9 @@ import pandas as pd
 from mcviz.change.result import Change
 from mcviz.display.card import Card
 from mcviz.display.view import Charts, View
-from mcviz.errors import InputError
 from mcviz.sentences import change as change_sentences
 from mcviz.sentences.statement import Statement
+from mcviz.study import build_study
 
 _SITES_IN_REPORT = 15
 
@@ -59,4 +59,12 @@ class ChangeView(View):
         return page(self.card(), [chart() for chart in self.charts().values()], tables)
 
     def dashboard(self, **options: Any) -> Any:
-        raise InputError("The dashboard needs an observation. For a diff, use .plot() or .report(path).")
+        from mcviz.ui.handle import open_dashboard
+
+        sets = self.change.sets
+        details = {"joint_within_groups": sets.study.joint_within_groups, "colour": sets.study.colour}
+        before, after = (
+            build_study(sets.study.observation, runs, name=name, **details)
+            for name, runs in zip(sets.names, (sets.before, sets.after), strict=True)
+        )
+        return open_dashboard(after, beside=before, **options)

@@ -15,7 +15,7 @@ from mcviz.experiments.trials import each_setting, outcomes, until_stopped
 from mcviz.models.base import Runs, ScenarioSet
 from mcviz.models.setup import Setup
 from mcviz.progress import Progress
-from mcviz.study import Terms
+from mcviz.study import Observation, Terms
 from mcviz.text import listing, shorten
 
 _KEPT_VALUES = 2_000_000  # of each scenario's runs, to show where it differs
@@ -110,17 +110,17 @@ def run_scenarios(
         each_setting(start, settings, runs, _outcomes_and_runs, progress or Progress()), 2
     )
     found, sides = {}, {}
-    for name, (own, values, numbers) in zip(scenarios.scenarios, finished, strict=False):
-        found[name] = own
-        sides[name] = Side(values, start.observation, numbers=numbers, colour=start.model.colour)
+    for name, (own, side) in zip(scenarios.scenarios, finished, strict=False):
+        described = replace(side.described, geography=start.observation.geography)
+        found[name], sides[name] = own, replace(side, described=described)
     paired = all(can_pair(next(iter(sides.values())), side) for side in sides.values())
     return Contrast(found, paired, start.observation.terms, sides)
 
 
-def _outcomes_and_runs(setup: Setup, runs: Runs) -> tuple[dict[str, Array], Array, Array | None]:
-    kept = slice(max(50, _KEPT_VALUES // runs.values.shape[1]))
-    return (
-        outcomes(setup, runs),
-        runs.values[kept].copy(),
-        None if runs.numbers is None else runs.numbers[kept],
-    )
+def _outcomes_and_runs(setup: Setup, runs: Runs) -> tuple[dict[str, Array], Side]:
+    """A scenario may have sites of its own. Its map stays behind, since this may cross between processes."""
+    kept, own = slice(max(50, _KEPT_VALUES // runs.values.shape[1])), setup.observation
+    described = Observation(own.values, own.sites, own.source, own.description, own.terms)
+    numbers = None if runs.numbers is None else runs.numbers[kept]
+    side = Side(runs.values[kept].copy(), described, numbers=numbers, colour=setup.model.colour)
+    return outcomes(setup, runs), side

@@ -119,7 +119,9 @@ def both_chart(change: Change, height: int = 420) -> Chart:
     return Chart(
         "both-sets",
         f"The averages differ most clearly at {_name(change, top['site'])}: "
-        f"{number(top['mean_after'])} against {number(top['mean_before'])}",
+        f"{number(top['mean_after'])} against {number(top['mean_before'])}"
+        if _clear(table).any()
+        else "The two sets' averages and ranges",
         _along_sites(change, sets.study.terms.value, height, draw),
         table[["site", "mean_before", "mean_after"]].assign(**ends),
         "Each line is a set's average, and its band holds the middle 90% of that set's runs.",

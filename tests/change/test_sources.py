@@ -26,7 +26,7 @@ BEFORE, AFTER = (pd.DataFrame(half, columns=TOWNS) for half in (RUNS[:100], RUNS
         (np.ones((9, 3)), np.ones((9, 3)), {}, "constant.*equal"),
         (np.ones((9, 3)), np.zeros((9, 3)), {}, "constant.*differ"),
         (RUNS, RUNS * np.nan, {}, "No site has"),
-        (RUNS, [[1, 2], [3]], {}, "differ in length"),
+        (RUNS, [[1, 2], [3]], {}, "equal length"),
         (RUNS, RUNS[:50], {"paired": True}, "200 and 50"),
         (RUNS, RUNS, {"tolerance": "-1"}, "tolerance"),
         (RUNS, RUNS, {"tolerance": "nan"}, "tolerance"),
@@ -80,6 +80,24 @@ def test_a_models_own_outcome_is_compared():
     before, after = (study(runs, outcomes={"Died out": runs[:, 0] > 0}) for runs in (RUNS[:100], RUNS[100:]))
     (finding,) = mcviz.diff(before, replace(after, outcomes={"Died out": RUNS[100:, 0] > -2})).findings
     assert finding.check == "Died out"
+
+
+def test_a_users_statistic_is_compared_and_one_that_fails_is_no_pass():
+    def last_digit(values):
+        return np.round(values[..., 0] * 1000) % 2
+
+    even = AFTER.assign(Ash=(AFTER["Ash"] * 500).round() / 500)
+    assert mcviz.diff(BEFORE, even, statistics={"odd": last_digit}, level=0.001).findings[0].check == "odd"
+    with pytest.raises(AssertionError, match="ZeroDivisionError"):
+        mcviz.testing.assert_same(BEFORE, AFTER, statistics={"broken": lambda values: 1 / 0})
+
+
+def test_scenarios_with_other_sites_are_refused_only_site_by_site():
+    named = {"Weeks": {"output": "weekly"}, "Children": {"output": "map"}}
+    found = mcviz.run_scenarios(mcviz.prepare("measles"), mcviz.ScenarioSet("", named), runs=10)
+    assert len(found.table("Total cases")) == 2
+    with pytest.raises(mcviz.InputError, match="share no sites"):
+        found.change("Children")
 
 
 def test_the_command(tmp_path, capsys):

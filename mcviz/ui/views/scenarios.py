@@ -6,12 +6,14 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from mcviz.change.result import Change
 from mcviz.errors import InputError
 from mcviz.experiments.scenarios import Contrast, run_scenarios, starting_point
 from mcviz.experiments.sobol import usual_range
 from mcviz.figures.validation import contrast_charts
 from mcviz.models.base import ScenarioSet, numeric
 from mcviz.models.setup import Setup
+from mcviz.progress import Progress
 from mcviz.report.sections import Section
 from mcviz.sentences import validation
 from mcviz.text import shorten
@@ -92,18 +94,23 @@ def compare(workspace: Workspace, setup: Setup, chosen: ScenarioSet, *, topic: s
 
 
 def _where(workspace: Workspace, contrast: Contrast, key: Hashable, outcome: str, topic: str) -> str:
-    """Returns the scenario chosen, or nothing where there is only one site."""
+    """Returns the scenario chosen, or nothing where sites cannot be compared."""
     if len(contrast.sides[contrast.baseline].described.sites) < 2:
         return ""
     others = contrast.table(outcome).iloc[1:].set_index("scenario")["difference"].abs().fillna(0)
     label = f"Where does it differ from “{shorten(contrast.baseline, 40)}”?"
     scenario = controls.choice(label, list(others.index), f"{topic}_where", others.idxmax(), width=420)
-    found = job(
-        f"{topic}-where",
-        (key, scenario),
-        "Comparing the runs",
-        lambda progress: contrast.change(scenario, progress),
-    )
+
+    def work(progress: Progress) -> Change | InputError:
+        try:
+            return contrast.change(scenario, progress)
+        except InputError as error:  # such as scenarios with different sites, which is no failure
+            return error
+
+    found = job(f"{topic}-where", (key, scenario), "Comparing the runs", work)
+    if isinstance(found, InputError):
+        show.note(str(found))
+        return ""
     if found is not None:
         workspace.record(f"{topic}-where", change.draw(found, f"Where “{scenario}” differs", expected=True))
     return scenario
