@@ -90,7 +90,8 @@ def test_no_scheduler_is_explained(cli):
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_failure_names_its_run_and_keeps_the_runs_before(cli, write, tmp_path, workers):
     saved = tmp_path / "kept.mcviz"
-    message = cli.refusal("check", "--model", write("m.py", FAILING), "--save", saved, "--workers", workers)
+    words = ["--model", write("m.py", FAILING), "--runs", 5, "--save", saved, "--workers", workers]
+    message = cli.refusal("check", *words)
     kept = mcviz.open_study(saved)
     assert f"run {kept.runs + 1}: ZeroDivisionError: no beetles left (m.py, line 6)" in message
     assert kept.simulated[:, 1] == pytest.approx(kept.simulated[:, 0] + 2)

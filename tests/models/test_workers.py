@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import mcviz
+from mcviz.cli.main import main
 from mcviz.errors import ModelError
 from mcviz.models import cluster
 from tests.browser import free_port
@@ -43,10 +44,11 @@ def test_a_worker_that_crashes_once_costs_nothing(write, tmp_path):
     assert np.array_equal(found.simulated, mcviz.simulate(write("plain.py", PLAIN), 200).simulated)
 
 
-def test_a_run_that_always_crashes_leaves_the_runs_before_it(cli, write, tmp_path):
+def test_a_run_that_always_crashes_leaves_the_runs_before_it(capsys, write, tmp_path):
     slow = CRASHING.replace("    return run", "    __import__('time').sleep(0.02)\n    return run")
     model, saved = write("m.py", slow % (os.getpid(), False)), tmp_path / "kept.mcviz"
-    assert "crashed" in cli.refusal("check", "--model", model, "--workers", 2, "--save", saved)
+    assert main(["check", "--model", str(model), "--workers", "2", "--save", str(saved)]) == 2
+    assert "crashed" in capsys.readouterr().err
     fatal = int(np.argmax(mcviz.simulate(write("plain.py", PLAIN), 200).simulated[:, 0] > 0.99))
     assert fatal - 5 <= mcviz.open_study(saved).runs <= fatal
 
