@@ -1,4 +1,4 @@
-"""Ten browsers at once on one server, and the server's memory over many changes."""
+"""Ten browsers at once on one server that keeps their work, and the server's memory over many changes."""
 
 import statistics
 import tempfile
@@ -30,7 +30,7 @@ def rows() -> Iterator[Row]:
             "Ten browsers changing α at once: wrong results", sum(r[0] for r in rounds), "", ("≤", 0), detail
         )
         yield Row("Errors and outbound requests", sum(len(tab.faults) for tab in tabs), "", ("≤", 0))
-        yield Row("Browsers that saw another's upload, or not their own", leaks, "", ("≤", 0))
+        yield Row("Browsers that saw another's upload or recent work, or not their own", leaks, "", ("≤", 0))
         detail = "median; the browsers share the server's cores"
         yield Row(
             "Time until all ten have their result",
@@ -61,11 +61,14 @@ def _leaks(tabs: list[Tab]) -> int:
             table = pd.DataFrame(np.random.default_rng(1).random((4, 31))).add_prefix("run ")
             table = table.rename(columns={"run 0": "observed"}, index=lambda site, mark=mark: f"{mark}{site}")
             table.to_csv(path := Path(folder, "study.csv"), index_label="site")
-            tab.go("your_data").upload("simulated", path).press("Judge these data")
+            tab.go("your_data").upload("files", path).press("Judge these data")
     leaks = 0
     for tab, own in zip(tabs, marks, strict=True):
-        page = tab.go("sites").page.content()
-        leaks += [mark for mark in marks if mark in page] != [own]
+        tab.go("review").write("Overall conclusion", own)
+    for tab, own in zip(tabs, marks, strict=True):
+        for path in ("sites", "your_data?view.your_data=saved"):  # each a reload
+            page = tab.open(path).page.content()
+            leaks += [mark for mark in marks if mark in page] != [own]
         tab.go("overview").choose("Model", "River model")
     return leaks
 
@@ -80,7 +83,9 @@ def _change_together(tabs: list[Tab], alphas: list[float]) -> tuple[int, float]:
     for tab in tabs:
         tab.page.keyboard.press("Enter")
     for tab, alpha in zip(tabs, alphas, strict=True):
-        tab.page.wait_for_function("alpha => location.search.endsWith(`alpha=${alpha}`)", arg=alpha)
+        tab.page.wait_for_function(
+            "alpha => new URLSearchParams(location.search).get('alpha') == alpha", arg=alpha
+        )
         tab.wait_until_idle()
     took = time.perf_counter() - began
     shown = [

@@ -1,5 +1,6 @@
 """Driving the pages without a browser."""
 
+import re
 import time
 from pathlib import Path
 
@@ -9,24 +10,76 @@ from mcviz.ui.keeping import tabs
 
 ROOT = Path(__file__).parents[1]
 
-# Each page's parts, as the link key that chooses them and its values.
-PARTS = {
-    "overview": ("statistic", ["y2", "pearson", "feldman"]),
-    "sites": ("sites", ["boxplots", "map", "spread"]),
-    "correlation": ("residuals", ["squared", "plain"]),
-    "observed_vs_predicted": ("pairs", ["study", "table"]),
-    "residuals": ("residual_part", ["spread", "against", "envelope", "coverage", "summary"]),
-    "how_many_runs": ("runs_of", ["p", "site", "outcome", "difference", "file"]),
-    "power": ("power", ["rates", "curve"]),
-    "sensitivity": ("sensitivity", ["one", "two", "sobol", "file"]),
-    "cross_validation": ("cross", ["equations", "variants", "study", "number"]),
-    "fit": ("fit", ["fit", "nested", "scores"]),
-    "scenarios": ("scenario_set", [""]),
-    "distribution": ("sample", ["example", "file", "site"]),
-    "intuition": ("lab", ["uniform", "refit", "impostor", "coins", "scatter", "distance", "dimensions"]),
-    "your_data": ("your_data", ["files", "saved", "model"]),
-    "review": ("review", ["checklist", "lineup", "open"]),
-    "published": ("published", ["rabies", "field", "measles", "distributions"]),
+# Every page and view that a link from the first release can name, so none may be taken out. Each has its link
+# key, and for each view what only that view shows: the start of a chart's or a table's name, or some words.
+VIEWS = {
+    "overview": ("statistic", {"y2": "y2", "pearson": "x2", "feldman": "Feldman's U"}),
+    "sites": ("sites", {"boxplots": "sites", "map": "map-", "spread": "spread"}),
+    "correlation": ("residuals", {"squared": "squared=True", "plain": "squared=False"}),
+    "observed_vs_predicted": ("pairs", {"study": "one-to-one", "table": "upload-pairs"}),
+    "residuals": (
+        "residual_part",
+        {
+            "spread": "residual-qq",
+            "against": "residuals-against",
+            "envelope": "envelope",
+            "coverage": "coverage",
+            "summary": "summary",
+        },
+    ),
+    "how_many_runs": (
+        "runs_of",
+        {
+            "p": "p_value_convergence(",
+            "site": "study.simulated[:, ",
+            "outcome": "result.outcomes[",
+            "difference": "run_scenarios(",
+            "file": "upload-outcomes",
+        },
+    ),
+    "power": ("power", {"rates": "rejection-rates", "curve": "power-curve"}),
+    "sensitivity": (
+        "sensitivity",
+        {"one": "sweep", "two": "heat-map", "sobol": "sobol", "file": "upload-outcomes"},
+    ),
+    "cross_validation": (
+        "cross",
+        {
+            "equations": "features",
+            "variants": "cross-validation-table",
+            "study": "Keep this study",
+            "number": "one-number",
+        },
+    ),
+    "fit": ("fit", {"fit": "start-", "nested": "start-nested", "scores": "Studies of these same"}),
+    "scenarios": ("scenario_set", {"": "scenarios-table"}),
+    "distribution": (
+        "sample",
+        {"example": "density", "file": "upload-sample", "site": "study.simulated[:, "},
+    ),
+    "intuition": (
+        "lab",
+        {
+            "uniform": "uniform-p",
+            "refit": "not-refitted",
+            "impostor": "mean-p",
+            "coins": "streaks",
+            "scatter": "scatter-0",
+            "distance": "distances",
+            "dimensions": "in-ball",
+        },
+    ),
+    "your_data": ("your_data", {"files": "upload-files", "saved": "study-0", "model": "def simulate("}),
+    "review": ("review", {"checklist": "note-general", "lineup": "line-up", "open": "study-0"}),
+    "published": (
+        "published",
+        {
+            "rabies": "published-river",
+            "field": "published-field",
+            "measles": "published-immunity",
+            "distributions": "published-notes",
+        },
+    ),
 }
 QUICK = {
     "view.data_sets": 20,
@@ -35,6 +88,8 @@ QUICK = {
     "view.grid_runs": 10,
     "view.sobol_samples": 64,
 }
+_NAMED = ("plotly_chart", "download_button", "file_uploader", "button", "text_area", "multiselect")
+_NAME = re.compile("[a-z0-9-]+")
 
 
 class App:
@@ -84,15 +139,24 @@ class App:
         next(button for button in self.at.button if label in button.label).click()
         return self.settle()
 
-    def upload(self, slot, name, content):
-        box = next(box for box in self.at.file_uploader if box.key.startswith(f"upload-{slot}-"))
-        box.set_value((name, content, "text/csv"))
+    def drop(self, files):
+        """Names and contents, into the drop zone of Your data."""
+        box = next(box for box in self.at.file_uploader if box.key.startswith("upload-files-"))
+        box.set_value([(name, content, "text/csv") for name, content in files.items()])
         return self.settle()
 
     def _let_work_finish(self):
         """Running the page again and again would only take the processor from the work."""
         running = [job for jobs in self.workspace.jobs.values() for job in jobs.values() if job.running]
         running[0].wait(10) if running else time.sleep(0.05)
+
+    def shows(self, mark):
+        """Whether the page has a chart, table or input whose name starts with `mark`, or has these words."""
+        elements = [element for kind in _NAMED for element in self.at.main.get(kind)]
+        names = [re.sub(r"^\$\$ID-\w+-(plot-|csv-)?", "", element.proto.id) for element in elements]
+        labels = [getattr(element.proto, "label", "") for element in elements]
+        words = "\n".join([self.text, *labels, *(code.value for code in self.at.code)])
+        return any(name.startswith(mark) for name in names) if _NAME.fullmatch(mark) else mark in words
 
     @property
     def errors(self):

@@ -1,6 +1,7 @@
 """What surrounds every page: the menu, the sidebar, the link, and the handling of errors."""
 
 import logging
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
@@ -72,7 +73,8 @@ def _draw(workspace: Workspace, pages: dict[str, st.Page], name: str, chosen: st
         while workspace.messages:
             show.error(workspace.messages.pop(0))
         _warn_if_unkept(workspace)
-    chosen.run()
+    with suppress(show.PageEndedError):
+        chosen.run()
     if about_the_study and workspace.tour is None:
         menu.next_step(workspace, name)
 

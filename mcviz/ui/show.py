@@ -19,6 +19,10 @@ _MAX_PLAIN_ROWS = 60
 _MAX_UNWRAPPED = 36  # characters; where no cell has more, the headings wrap instead
 
 
+class PageEndedError(Exception):
+    """Unlike st.stop, this lets the shell go on to offer the next step."""
+
+
 def statement(found: Statement, key: str = "main") -> None:
     with st.container(key=f"statement-{found.tone}-{key}", gap=None):
         st.markdown(f"### {plain(found.headline)}", anchors=False)
@@ -122,7 +126,7 @@ def needs(what: str, page: str | None = "your_data", label: str = "Go to Your da
     st.info(plain(what), icon=":material/info:")
     if page:
         link(page, label)
-    st.stop()
+    raise PageEndedError
 
 
 def code(command: str | None, python: str | None = None) -> None:

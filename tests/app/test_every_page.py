@@ -1,89 +1,103 @@
-"""Every part of every page, with each kind of study."""
+"""Every view of every page, with each kind of study, and the path between the pages."""
 
 import pytest
 
 from mcviz.datasets import examples
+from mcviz.ui.navigation import PATH, TITLES
 from tests.conftest import ROOT
-from tests.pages import PARTS, QUICK, App
+from tests.pages import QUICK, VIEWS, App
 
-ABOUT_NO_STUDY = ("intuition", "published", "distribution")
+APART = ("intuition", "published", "distribution", "your_data")
 SLOW = ("power", "sensitivity", "scenarios", "cross_validation")
-# Parts that wait for a file or a button, or that are only text.
-MAY_BE_EMPTY = {
-    "table",
-    "file",
-    "files",
-    "saved",
-    "model",
-    "open",
-    "checklist",
-    "fit",
-    "nested",
-    "rates",
-    "curve",
-}
+STUDY_PAGES = [page for page in VIEWS if page not in APART]
+FROM_A_FILE = ("table", "file")
+NO_BASELINE, NO_MAP = {"equations", "variants"}, {"map", "spread"}
+NO_MODEL = {"difference", "rates", "curve", "one", "two", "sobol", "nested", "", *NO_BASELINE}
 
 
-def tour(app, pages):
-    """Yields each part's name once it is on show."""
+def tour(app, pages, lacks=(), skip=()):
+    """Each view must show its own content, or if the study `lacks` what it needs, say so and not show it."""
+    wrong = []
     for page in pages:
-        key, parts = PARTS[page]
-        for part in parts:
-            app.visit(page, **{key: part})
-            assert not app.errors, (page, part)
-            drawn = app.at.get("plotly_chart") or app.at.get("html")[1:]
-            assert drawn or app.at.info or part in MAY_BE_EMPTY, (page, part)
-            yield page, part
+        key, views = VIEWS[page]
+        for view, mark in views.items():
+            if view in skip:
+                continue
+            app.visit(page, **{key: view})
+            if view in lacks and page != "residuals":
+                right = not app.shows(mark) and (app.at.info or app.at.warning)
+            else:
+                right = app.shows(mark) and "asks for a view" not in app.text
+            acts = (page not in APART and view not in FROM_A_FILE) or (page, view) == ("distribution", "site")
+            labelled = app.workspace.observation.description in app.text
+            if app.errors or not right or bool(app.at.sidebar.selectbox) != acts or (acts and not labelled):
+                wrong.append((page, view, app.errors))
+    assert not wrong
 
 
-def study_pages(but=()):
-    return [page for page in PARTS if page not in (*ABOUT_NO_STUDY, *but)]
-
-
-def test_a_simulated_outbreak_is_labelled_on_every_page():
-    app = App(runs=199, **QUICK)
-    for place in tour(app, PARTS):
-        assert ("Simulated outbreak" in app.text) == bool(app.at.sidebar.selectbox), place
+def test_every_released_link_opens_its_view_on_the_first_study():
+    assert set(VIEWS) == set(TITLES)
+    tour(App(runs=99, **QUICK), VIEWS, NO_BASELINE)
 
 
 @pytest.mark.parametrize(
-    ("link", "but"),
+    ("view", "mark"), {"charts": "density", "tests": "sample-and", "chi2": "bins", "rank": "ranking"}.items()
+)
+def test_the_released_views_of_one_sample(view, mark):
+    assert App("distribution", **{"view.distribution": view}).shows(mark)
+
+
+@pytest.mark.parametrize(
+    ("link", "but", "lacks"),
     [
-        ({"model": "mvn"}, ()),
-        ({"model": "measles"}, ()),
-        ({"model": "measles", "output": "map"}, SLOW),
-        ({"model": "measles", "population": "county", "output": "map"}, SLOW),
+        ({"model": "mvn"}, (), {*NO_BASELINE, "spread", "nested", "pearson"}),
+        ({"model": "measles"}, (), {*NO_MAP, "nested"}),
+        ({"model": "measles", "output": "map"}, SLOW, {"nested"}),
+        ({"model": "measles", "population": "county", "output": "map"}, SLOW, {"nested"}),
     ],
     ids=["field", "weeks", "houses", "county"],
 )
-def test_every_page_takes_every_model(link, but):
-    app = App(runs=40, **link, **QUICK)
-    assert not app.errors
-    assert len(list(tour(app, study_pages(but)))) > 20
+def test_every_page_takes_every_model(link, but, lacks):
+    pages = [page for page in STUDY_PAGES if page not in but]
+    skip = ("curve", "sobol", "two", *FROM_A_FILE) + ("difference",) * bool(but)
+    tour(App(runs=40, **link, **QUICK), pages, lacks, skip)
 
 
 def test_every_page_takes_a_python_model(monkeypatch):
     monkeypatch.setenv("MCVIZ_MODEL", str(ROOT / "examples" / "beetles.py"))
     app = App(runs=60, **QUICK)
     assert "beetle model" in app.text.lower()
-    assert len(list(tour(app, study_pages()))) > 30
+    tour(app, STUDY_PAGES, {*NO_BASELINE, *NO_MAP, "nested"}, ("curve", *FROM_A_FILE))
 
 
-def test_every_page_takes_an_upload():
-    app = App("your_data")
-    for slot, name in (("simulated", "runs.csv"), ("observed", "observed.csv"), ("sites", "sites.csv")):
-        app.upload(slot, name, examples.content(name))
-    app.press("Judge these data")
-    for page, part in tour(app, study_pages()):
-        if page in ("power", "scenarios"):
-            assert "uploaded runs cannot" in app.text, (page, part)
+def test_every_page_takes_an_upload_and_the_path_passes_over_what_needs_a_model():
+    files = {name: examples.content(name) for name in ("runs.csv", "observed.csv", "sites.csv")}
+    app = App("your_data").drop(files).press("Judge these data")
+    tour(app, STUDY_PAGES, {*NO_MODEL, "spread"})
+    assert "Scenarios needs a model that can be run" in links(app.visit("fit", fit="fit"))
+    assert links(app)[-1] == "**Next:** Were there enough runs?"
 
 
 def test_every_page_takes_runs_that_are_joint_only_within_groups(external):
-    app = App("your_data")
-    for slot, pattern in (("simulated", "2022*.csv"), ("observed", "time-series.csv")):
-        path = next((external / "hubverse").glob(pattern))
-        app.upload(slot, path.name, path.read_bytes())
-    app.press("Judge these data").visit("overview")
-    assert "joint only within" in app.text
-    assert len(list(tour(app, study_pages()))) > 30
+    paths = [next((external / "hubverse").glob(pattern)) for pattern in ("2022*.csv", "time-series.csv")]
+    app = App("your_data").drop({path.name: path.read_bytes() for path in paths})
+    assert "joint only within" in app.press("Judge these data").visit("overview").text
+    tour(app, STUDY_PAGES, {*NO_MODEL, *NO_MAP}, FROM_A_FILE)
+
+
+def links(app):
+    return [link.proto.label for link in app.at.get("page_link")]
+
+
+def test_each_step_ends_with_the_next():
+    app = App(runs=19, **QUICK)
+    for page, following in zip(list(PATH)[1:], list(PATH.values())[2:], strict=False):
+        assert links(app.visit(page))[-1] == f"**Next:** {following.question}", page
+
+
+def test_an_unknown_view_says_so_until_the_page_is_left():
+    app = App("sites", runs=19, **{"view.sites": "globe"})
+    assert "a view called “globe”" in app.text and "You are looking at “Boxplots”" in app.text
+    for page in ("review", "sites"):
+        app.at.switch_page(f"pages/{page}.py")
+        assert "globe" not in app.settle().text

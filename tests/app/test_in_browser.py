@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import numpy as np
 import pandas as pd
 
-from mcviz.ui.navigation import STEPS, TITLES
+from mcviz.ui.navigation import PAGES, PATH
 from tests.markup import NASTY
 from tests.pages import QUICK
 
@@ -14,18 +14,20 @@ LINK = "?" + urlencode({"runs": 199, **QUICK})
 WITHOUT_CHARTS = ("fit", "your_data", "review", "published")
 
 
-def test_every_page_opens_from_a_deep_link_and_from_the_menu(new_tab):
+def test_a_cold_deep_link_opens_and_the_menu_reaches_every_page(new_tab):
     # The first request that this server sees is for a page, which Streamlit runs without app.py.
     tab = new_tab(f"sites{LINK}")
-    for name, title in TITLES.items():
-        tab.open(name + LINK)
-        assert tab.text.startswith(title) and not tab.faults, name
+    assert tab.text.startswith("Sites") and tab.charts == 2
+    for name, page in PAGES.items():
+        assert tab.go(name).text.startswith(page.title) and not tab.faults, name
         assert tab.charts or name in WITHOUT_CHARTS, name
-    for name in ("intuition", *(next(iter(pages)) for pages in STEPS.values())):
-        tab.go(name)
-        acts = name not in ("intuition", "your_data")
-        assert ("Simulated outbreak" in tab.text) == tab.page.get_by_test_id("stSidebar").is_visible() == acts
+        assert tab.page.get_by_test_id("stSidebar").is_visible() == (page.needs != "nothing"), name
         assert "runs=199" in tab.page.url
+    assert tab.open("overview" + LINK).text.startswith("Overview")
+    for name in PATH:  # in sight, in one row, with no menu to open
+        box = tab.menu_item(name).bounding_box()
+        assert box["y"] + box["height"] < 60 and box["x"] + box["width"] < 1440, name
+    assert tab.page.get_by_role("spinbutton", name="Runs").input_value() == "199"
 
 
 def test_the_first_screen_has_a_verdict_and_both_histograms_for_each_model(new_tab):
@@ -33,8 +35,8 @@ def test_the_first_screen_has_a_verdict_and_both_histograms_for_each_model(new_t
     for model in ("River model", "Homogeneous model", "Correlated field", "Measles model"):
         tab.choose("Model", model)
         assert f"consistent with the {model.lower()}" in tab.text
-        for index in (0, 1):
-            box = tab.page.locator(".js-plotly-plot").nth(index).bounding_box()
+        for name in ("picture", "y2", "ef"):
+            box = tab.page.locator(f".st-key-plot-{name}").bounding_box()
             assert box["y"] + box["height"] <= 900
 
 
@@ -54,7 +56,7 @@ def test_slow_runs_can_be_stopped_and_what_arrived_stays(new_tab):
     tab.settle().page.locator("button:visible", has_text="Run").first.click()
     tab.page.get_by_test_id("stProgress").wait_for()
     shown = int(tab.press("Stop").figures["Runs"].replace(",", ""))
-    assert 3 <= shown < 100_000 and tab.charts == 2
+    assert 3 <= shown < 100_000 and tab.charts == 3
     assert f"of {shown:,} runs" in tab.text
 
 
@@ -71,9 +73,9 @@ def test_two_uploads_reach_a_verdict_and_their_labels_stay_text(new_tab, tmp_pat
     runs = pd.DataFrame(np.random.default_rng(1).normal(size=(99, len(NASTY))), columns=NASTY)
     runs.to_csv(tmp_path / "runs.csv", index=False)
     pd.DataFrame({"site": NASTY, "value": 9.0}).to_csv(tmp_path / "seen.csv", index=False)
-    tab = new_tab("your_data").upload("simulated", tmp_path / "runs.csv")
+    tab = new_tab("your_data").upload("files", tmp_path / "runs.csv")
     assert "Now add the observed values" in tab.text
-    assert "not consistent" in tab.upload("observed", tmp_path / "seen.csv").press("Judge these data").text
+    assert "not consistent" in tab.upload("files", tmp_path / "seen.csv").press("Judge these data").text
     assert "Simulated outbreak" in new_tab().text  # another browser sees none of it
 
     ticks = tab.go("sites").page.locator(".js-plotly-plot").first.locator(".xtick")
@@ -118,7 +120,7 @@ def test_a_chart_downloads_as_an_image_and_a_table_and_the_page_stays(new_tab, t
     with tab.page.expect_download() as image:
         tab.page.locator(".modebar-btn").first.click()
     assert image.value.path().read_bytes().startswith(b"\x89PNG")
-    tab.page.get_by_text("How to read this").first.click()
+    tab.page.locator(".st-key-chart-y2").get_by_text("How to read this").click()
     table = tab.download("Table as CSV", tmp_path / "table.csv").read_text("utf-8-sig")
     assert pd.read_csv(io.StringIO(table))["runs"].sum() == 321
     assert tab.settle().figures == before

@@ -42,6 +42,8 @@ def test_the_installed_wheel_serves_a_python_model_and_takes_the_real_data_by_up
         tab = new_tab("sites", at=address)
         assert "Week 12" in tab.text and tab.charts == 2
         tab.choose("Model", "River model").press("Change the data")
-        tab.page.locator("input[type=file]").set_input_files(list((external / "connecticut").glob("*.rda")))
+        tab.page.locator(".st-key-real-files input[type=file]").set_input_files(
+            list((external / "connecticut").glob("*.rda"))
+        )
         tab.page.get_by_text("Real data: raccoon rabies").wait_for()
         assert list(site.glob("mcviz/models/__pycache__/*.nbi")), "the installed copy is the one that ran"

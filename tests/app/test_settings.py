@@ -4,14 +4,14 @@ import pytest
 
 import mcviz
 from mcviz.text import number, p_value
-from tests.pages import PARTS, QUICK, App
+from tests.pages import QUICK, VIEWS, App
 
 
 def test_the_overview_shows_the_librarys_numbers():
     app = App(model="homogeneous", alpha=0.5, runs=499, seed=7)
     result = mcviz.assess(mcviz.simulate("homogeneous", 499, seed=7, alpha=0.5))
     assert app.figures["Observed Y²"] == number(result.y2.observed)
-    assert app.figures["Monte Carlo p"] == p_value(result.y2.p)
+    assert app.figures["Y² alone: p"] == p_value(result.y2.p)
 
 
 def test_the_link_reproduces_the_view():
@@ -81,11 +81,12 @@ def test_the_real_data_replace_the_simulated_outbreak(real_data):
 )
 def test_the_python_on_a_page_runs(page, capsys):
     app = App(runs=99, alpha=0.6, **QUICK)
-    key, parts = PARTS[page]
-    for part in parts[:3]:
+    key, parts = VIEWS[page]
+    for part in list(parts)[:3]:
         (script,) = [c.value for c in app.visit(page, **{key: part}).at.code if c.language == "python"]
         exec(script, {})
         printed = capsys.readouterr().out
         assert any(map(str.isdigit, printed))
         if page == "overview":
-            assert p_value(float(printed.split()[1])) == app.figures["Monte Carlo p"]
+            (shown,) = [value for label, value in app.figures.items() if label.endswith("alone: p")]
+            assert p_value(float(printed.splitlines()[-1].split()[1])) == shown

@@ -15,13 +15,13 @@ FIT = {"model": "homogeneous", "runs": 99, "view.replicates": 39}
 
 
 def judged(app, observed):
-    app.visit("your_data").upload("observed", "observed.csv", observed.encode())
+    app.visit("your_data").drop({"observed.csv": observed.encode()})
     return app.press("Judge these data").visit("overview")
 
 
 @pytest.fixture
 def uploaded():
-    app = App("your_data").upload("simulated", "runs.csv", RUNS.encode())
+    app = App("your_data").drop({"runs.csv": RUNS.encode()})
     return judged(app, "site,value\nc,5.5\nb,4.1\na,6\n")
 
 
@@ -40,14 +40,14 @@ def test_a_file_corrected_under_the_same_name_gives_a_new_verdict(uploaded):
 )
 def test_a_bad_upload_is_explained_and_leaves_the_study(uploaded, content, cause):
     before = uploaded.figures
-    assert cause in uploaded.visit("your_data").upload("simulated", "runs.csv", content).errors
+    assert cause in uploaded.visit("your_data").drop({"runs.csv": content}).errors
     assert uploaded.visit("overview").figures == before
 
 
 def test_runs_at_several_settings_wait_for_a_choice():
     rows = "".join(f"{run},{run % 2},{site},{run * 7 % 11}\n" for run in range(40) for site in "ab")
-    app = App("your_data").upload("observed", "observed.csv", b"site,value\na,3\nb,4\n")
-    app.upload("simulated", "runs.csv", f"run,rate,site,value\n{rows}".encode())
+    app = App("your_data").drop({"observed.csv": b"site,value\na,3\nb,4\n"})
+    app.drop({"runs.csv": f"run,rate,site,value\n{rows}".encode()})
     assert "different settings" in app.text
     assert not [button for button in app.at.button if "Judge" in button.label]
     next(menu for menu in app.at.selectbox if "rate" in menu.label).set_value("1")
