@@ -41,7 +41,8 @@ def test_every_released_link_opens_its_view_on_the_first_study():
 
 
 @pytest.mark.parametrize(
-    ("view", "mark"), {"charts": "density", "tests": "sample-and", "chi2": "bins", "rank": "ranking"}.items()
+    ("view", "mark"),
+    {"charts": "density", "tests": "sample-and", "chi2": "chi-square-bins", "rank": "ranking"}.items(),
 )
 def test_the_released_views_of_one_sample(view, mark):
     assert App("distribution", **{"view.distribution": view}).shows(mark)
@@ -53,7 +54,7 @@ def test_the_released_views_of_one_sample(view, mark):
         ({"model": "mvn"}, (), {*NO_BASELINE, "spread", "nested", "pearson"}),
         ({"model": "measles"}, (), {*NO_MAP, "nested"}),
         ({"model": "measles", "output": "map"}, SLOW, {"nested"}),
-        ({"model": "measles", "population": "county", "output": "map"}, SLOW, {"nested"}),
+        ({"model": "measles", "population": "county", "output": "map"}, SLOW, {"nested", "spread"}),
     ],
     ids=["field", "weeks", "houses", "county"],
 )

@@ -182,3 +182,10 @@ def test_two_tabs_keep_their_own_work_through_a_reload_and_a_restart(new_tab, ow
             )
             assert note(tab.settle().page).input_value() == words
             assert tab.page.get_by_text("77 runs at").is_visible()
+
+
+def test_a_fit_of_the_noise_alone_comes_back_too():
+    app = App("review", browser=ME, model="mvn", runs=19)
+    app.workspace.adopt(mcviz.assess(np.arange(8.0) % 3 * 2, np.random.default_rng(1).random((60, 8))).study)
+    fitted = app.visit("fit", fit="fit").press("Fit the noise")
+    assert App("fit", browser=ME).text == fitted.text and kept_files(f"{store.RESULT}*")
