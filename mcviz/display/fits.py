@@ -14,17 +14,13 @@ from mcviz.experiments.refit import FitReport
 from mcviz.sentences import fitting as sentences
 
 
-def _refit_of(found: FittedModel) -> Any:
-    return next((value for value in vars(found).values() if isinstance(value, FitReport)), None)
-
-
 @dataclass(frozen=True)
 class FitView(View):
     found: FittedModel
 
     def card(self) -> Card:
         found = self.found
-        refit = [str(sentences.refit(_refit_of(found)))] if _refit_of(found) else []
+        refit = [str(sentences.refit(found.refit_report))] if found.refit_report else []
         cautions = [*found.result.doubts, *found.notes, *found.result.warnings]
         notes = [sentences.how_fitted(found), *refit]
         return Card(sentences.at_the_fit(found), (), cautions, self.summary(), notes)
@@ -37,8 +33,8 @@ class FitView(View):
 
         found = self.found
         own: Charts = {one.parameter.name: partial(estimate_chart, found, one) for one in found.estimates}
-        if _refit_of(found):
-            own["refit"] = partial(refit_chart, _refit_of(found))
+        if found.refit_report:
+            own["refit"] = partial(refit_chart, found.refit_report)
         return AssessmentView(found.result).charts() | own
 
     def report(self) -> str:
