@@ -72,5 +72,10 @@ def without_flags(message: object) -> str:
     return re.sub(r" \(--[a-z][^)]*\)", "", str(message))
 
 
+def without_output(label: str, output: str) -> str:
+    """'6' from 'sheep · 6', for where the output is named already."""
+    return label.removeprefix(f"{output} · ") if output else label
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviz.arrays import Array, batches, row_keys
+from mcviz.arrays import Array, batches, in_precision_of, row_keys
 from mcviz.checks.monte_carlo import LEVEL, MonteCarloTest, monte_carlo_test
 from mcviz.checks.ranks import PooledRanks, pooled_ranks
 
@@ -32,7 +32,7 @@ def global_envelope(
     test = monte_carlo_test("Rank", order[0], order[1:], tail="lower", level=level)
     # A curve is inside exactly when, taken as the observation, it would not be rejected.
     inside = np.cumsum(np.bincount(order))[order] / len(order) > level
-    observed = observed.astype(np.result_type(simulated, np.float32))
+    observed = in_precision_of(simulated, observed).astype(np.result_type(simulated, np.float32))
     kept = inside[1:, np.newaxis]
     lower = simulated.min(axis=0, where=kept, initial=np.inf)
     upper = simulated.max(axis=0, where=kept, initial=-np.inf)

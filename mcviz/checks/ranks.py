@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviz.arrays import Array, batches
+from mcviz.arrays import Array, batches, in_precision_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ def pooled_ranks(observed: Array, simulated: Array) -> PooledRanks:
     steps = np.arange(curves)
     for columns in batches(positions, curves, 2**19):
         pooled = np.empty((columns.stop - columns.start, curves), np.result_type(simulated, np.float32))
-        pooled[:, 0], pooled[:, 1:] = observed[columns], simulated[:, columns].T
+        pooled[:, 0], pooled[:, 1:] = in_precision_of(simulated, observed[columns]), simulated[:, columns].T
         order = pooled.argsort(axis=1)
         ordered = np.take_along_axis(pooled, order, axis=1)
         rises = ordered[:, 1:] != ordered[:, :-1]

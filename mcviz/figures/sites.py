@@ -15,7 +15,7 @@ from mcviz.figures.histograms import marker_chart
 from mcviz.figures.panels import stacked
 from mcviz.figures.theme import ALERT, OBSERVED, Chart, new_figure, safe
 from mcviz.study import Study
-from mcviz.text import capital, count, number, p_equals, percent, shorten
+from mcviz.text import capital, count, number, p_equals, percent, shorten, without_output
 
 MAX_BOXES = 250
 MAX_POINTS = 1200
@@ -67,11 +67,8 @@ def site_figure(
 
 def _short_label(study: Study, site: int) -> str:
     """Without the output's name, which its panel gives."""
-    label = str(study.sites["label"].iat[site])
-    if "output" not in study.sites:
-        return label
-    output = str(study.sites["output"].iat[site])
-    return label.removeprefix(output).removesuffix(output).strip(" ,:·×/") or label
+    output = str(study.sites["output"].iat[site]) if "output" in study.sites else ""
+    return without_output(str(study.sites["label"].iat[site]), output)
 
 
 def by_output(

@@ -10,35 +10,38 @@ from mcviz.overall.declaration import Account, Check
 from mcviz.overall.declared.scatter import OUTPUTS_TOGETHER
 from mcviz.overall.result import Finding
 
+Failure = tuple[Finding, Check, Account]
 
-def by_cause(failures: Sequence[tuple[Finding, Check, Account]]) -> tuple[Finding, ...]:
+
+def by_cause(failures: Sequence[Failure]) -> tuple[Finding, ...]:
     """`failures` and the findings both have the most surprising first."""
 
-    def precedence(place: int) -> tuple[bool, bool, int]:
+    def precedence(place: int) -> tuple[bool, bool, bool, int]:
+        """Checks that account for the misses come first, and those that only repeat others last."""
         _, check, account = failures[place]
-        return not account.explains, check.symptom and bool(account.explains), place
+        repeats = check.outcome or check is OUTPUTS_TOGETHER
+        return repeats, not account.explains, check.symptom and bool(account.explains), place
 
     def accounts_for(cause: int, place: int) -> bool:
-        (leader, check, account), (other, other_check, _) = failures[cause], failures[place]
-        if other_check.outcome:
+        (leader, _, account), (other, check, _) = failures[cause], failures[place]
+        if check.outcome:
             return any(_say_the_same(failures[member][0], other) for member in causes[cause])
-        if other_check is OUTPUTS_TOGETHER:
-            return True
-        same = leader.output in ("", other.output)
-        return same and (other.check in account.explains or (other.check in check.kin and cause < place))
+        explained = leader.output == other.output and other.check in account.explains
+        return check is OUTPUTS_TOGETHER or explained or is_lesser_sign(cause, place)
+
+    def is_lesser_sign(cause: int, place: int) -> bool:
+        (leader, check, _), other = failures[cause], failures[place][0]
+        same_sites = bool(leader.sites) and set(leader.sites) == set(other.sites)
+        return cause < place and leader.output == other.output and (other.check in check.kin or same_sites)
 
     causes: dict[int, list[int]] = {}
-    last = [
-        place for place, (_, check, _) in enumerate(failures) if check.outcome or check is OUTPUTS_TOGETHER
-    ]
-    for place in [*sorted(set(range(len(failures))) - set(last), key=precedence), *last]:
+    for place in sorted(range(len(failures)), key=precedence):
         cause = next((cause for cause in causes if accounts_for(cause, place)), place)
         causes.setdefault(cause, []).append(place)
     # A cause that came early in that order may itself be a lesser sign of one that came late.
     for place in sorted(causes, reverse=True):
-        greater = (c for c in sorted(causes) if c < place and failures[place][0].check in failures[c][1].kin)
-        if (cause := next((c for c in greater if accounts_for(c, place)), None)) is not None:
-            causes[cause] += causes.pop(place)
+        if greater := [cause for cause in causes if is_lesser_sign(cause, place)]:
+            causes[min(greater)] += causes.pop(place)
     ordered = sorted(causes.values(), key=min)
     return tuple(_merged([failures[place][0] for place in members]) for members in ordered)
 

@@ -7,6 +7,8 @@ import pandas as pd
 from mcviz.checks.monte_carlo import MonteCarloTest, Verdict, runs_needed
 from mcviz.overall.declaration import Topic
 
+_FAR_BEYOND = 7  # in −log p: about a thousand times as surprising
+
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
@@ -83,6 +85,12 @@ class Overall:
     test: MonteCarloTest | None = field(default=None, repr=False)  # None where groups are combined
     groups_needed: int = field(default=1, repr=False)  # that must fail together, where groups are combined
     groups: int = field(default=1, repr=False)
+
+    @property
+    def is_close_call(self) -> bool:
+        """More runs could change the verdict. They could not where the data are far beyond all of these."""
+        test = self.test
+        return bool(test and test.is_close_call and test.observed < test.null.max() + _FAR_BEYOND)
 
     @property
     def runs_needed(self) -> int:

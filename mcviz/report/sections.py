@@ -117,10 +117,10 @@ def _with_detail(statement: Statement, more: Statement) -> Statement:
 
 
 def run_count_section(result: Assessment) -> Section:
-    test = result.overall.test or result.y2
-    found = p_value_convergence(test)
+    assert result.overall.test, "groups have no one p-value to follow"
+    found = p_value_convergence(result.overall.test)
     charts = convergence.convergence_charts(found, "the p-value", result.study.colour)
-    return Section("How many runs", enough_runs(test, found), charts)
+    return Section("How many runs", enough_runs(result.overall, found), charts)
 
 
 def findings(result: Assessment, review: Review) -> dict[str, Section]:

@@ -27,7 +27,7 @@ def headline(result: Assessment) -> Statement:
         Verdict.TOO_CLOSE: f"{what} is closer to the average of {model} than the model's own runs.",
     }.get(overall.verdict, f"{what} is consistent with {model}.")
     detail, tone = [_how_unusual(result), y2_contrast(result)], TONES[overall.verdict]
-    if overall.test and overall.test.is_close_call:
+    if overall.is_close_call:
         detail.insert(1, "That is a close call: more runs could change it.")
     if study.reading and study.reading.doubts:
         title = f"If the files were read rightly, {title[0].lower()}{title[1:]}"

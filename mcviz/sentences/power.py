@@ -1,8 +1,9 @@
 """What a verdict is worth: false alarms, power, and whether there are enough runs."""
 
 from mcviz.checks.convergence import Convergence
-from mcviz.checks.monte_carlo import MonteCarloTest, Verdict
+from mcviz.checks.monte_carlo import Verdict
 from mcviz.experiments.power import OVERALL, TEXTBOOK, PowerStudy
+from mcviz.overall.result import Overall
 from mcviz.sentences.statement import Statement, too_few
 from mcviz.sentences.validation import runs_needed
 from mcviz.text import count, p_value, percent, span
@@ -30,8 +31,10 @@ def power(study: PowerStudy) -> Statement:
     )
 
 
-def enough_runs(test: MonteCarloTest, found: Convergence) -> Statement:
+def enough_runs(overall: Overall, found: Convergence) -> Statement:
     """A verdict is settled once its p-value's interval is clear of the level, however wide it still is."""
+    test = overall.test
+    assert test
     if test.verdict is Verdict.TOO_FEW_RUNS:
         return too_few(test)
     precision, (low, high) = runs_needed(found, "the p-value"), test.interval
@@ -39,14 +42,15 @@ def enough_runs(test: MonteCarloTest, found: Convergence) -> Statement:
         return precision
     interval = f"{p_value(low) if low > 1e-9 else 0} to {p_value(high)}"
     where = f"The p-value is {p_value(test.p)} (95% interval {interval})"
-    if test.is_close_call:
+    if overall.is_close_call:
         return Statement(
             f"{count(test.runs, 'run')} do not settle the verdict.",
             f"{where}, which could be on either side of {test.level:g}. Add runs.",
             "caution",
         )
+    clear = "and the data lie far beyond every run" if test.is_close_call else f"clear of {test.level:g}"
     return Statement(
         f"{count(test.runs, 'run')} are enough to settle the verdict.",
-        f"{where}, clear of {test.level:g}. {precision.headline}",
+        f"{where}, {clear}. {precision.headline}",
         "good",
     )

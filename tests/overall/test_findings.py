@@ -93,9 +93,13 @@ def test_too_few_runs_still_say_how_many_lie_outside():
     assert f"{outside} of 900 sites" in (said := diagnosis.headline(result).detail) and "about 22%" in said
 
 
-def test_data_too_near_the_mean_are_called_that():
+@pytest.mark.parametrize("share", [0, 0.4])
+def test_data_too_near_the_mean_are_called_that(share):
     runs = faults.plain(np.random.default_rng(3), 200)
-    assert mcviz.assess(0.4 * runs[0], runs[1:]).overall.verdict == "closer than the model's own runs"
+    assert (
+        mcviz.assess(runs[1:].mean(axis=0) + share * runs[0], runs[1:], sites=faults.GRID).overall.verdict
+        == "closer than the model's own runs"
+    )
 
 
 def test_a_trifle_in_a_large_study_is_called_small():

@@ -1,5 +1,7 @@
 """The single tests, and their sentences, stay true in every branch."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -70,10 +72,12 @@ def test_the_level_reaches_the_labels_and_the_command():
     assert "--level 0.01" in report and "99% global envelope" in report and "95% global" not in report
 
 
-def test_a_settled_verdict_needs_no_more_runs():
+def test_a_settled_verdict_needs_no_more_runs(runs):
+    overall = mcviz.assess(runs[0], runs[1:]).overall
+
     def tone(observed):
         test = monte_carlo_test("", observed, np.arange(200.0))
-        return enough_runs(test, p_value_convergence(test)).tone
+        return enough_runs(replace(overall, test=test), p_value_convergence(test)).tone
 
     assert (tone(100), tone(190), tone(500)) == ("good", "caution", "good")
 

@@ -51,7 +51,7 @@ def checks_for(pool: Pool) -> Iterator[Check]:
         )
 
 
-def along(case: Case, title: str, values: Array, missing: str) -> Account:
+def along(case: Case, title: str, values: Array, missing: str, *, in_time: bool = False) -> Account:
     """For misses that change with `values`, which has one for each row of the site table."""
     pool, varied = case.pool, values[case.pool.varied]
     pattern, misses = centred_ranks(varied), pool.first_values - pool.first_expected
@@ -60,11 +60,12 @@ def along(case: Case, title: str, values: Array, missing: str) -> Account:
     low, high = (float(misses[end].mean()) for end in ends)
     weights, scale = ends[1] / ends[1].sum() - ends[0] / ends[0].sum(), pool.sd.max()
     usual = scale * quantiles(np.abs((weights * pool.sd / scale).astype(np.float32) @ pool.z)[1:], 0.95)[0]
+    start, end = ("at first", "by the end") if in_time else ("where it is low", "where it is high")
     return Account(
-        f"The misses change with {title}",
-        f"the data are {case.units.amount(abs(low), 2)} {case.units.more(low > 0)} than the model at its low "
-        f"end and {number(abs(high), 2)} {case.units.more(high > 0)} at its high end, where the ends differ "
-        f"by under {number(usual, 2)} in 95% of runs",
+        "The misses drift over time" if in_time else f"The misses change with {title}",
+        f"{start} the data are {case.units.amount(abs(low), 2)} {case.units.more(low > 0)} than the model, "
+        f"and {end} {number(abs(high), 2)} {case.units.more(high > 0)}, a change that 95% of runs keep "
+        f"under {number(usual, 2)}",
         f"{missing} is the usual cause",
         against=(capital(title), values),
         explains=case.accounts_for_misses(pattern),

@@ -67,7 +67,9 @@ def _trend(case: Case) -> Account:
     name = pool.axes[int(np.abs(pool.shared(_slopes)[:, 0]).argmax())]
     title = _TITLES.get(name, pool.terms.time.lower() if name == "time" else name)
     cause = "a change over time" if name == "time" else "a gradient or a barrier"
-    return along(case, title, places.filled(pool.table[name]), f"{cause} that the model lacks")
+    return along(
+        case, title, places.filled(pool.table[name]), f"{cause} that the model lacks", in_time=name == "time"
+    )
 
 
 def _roughness(pool: Pool) -> Array:

@@ -16,8 +16,12 @@ _SAMPLE = 60  # runs that stand for the rest in a sentence
 
 def is_amplified(case: Case) -> bool:
     """The statistic is off by well more than the plain size of the misses would make it."""
-    beyond = case.times_usual / max(times_usual(case.pool.squares), 1e-9)
-    return beyond > 1.2 if case.high else beyond < 1 / 1.2
+    plain = times_usual(case.pool.squares)
+    return (
+        case.times_usual > 1.2 * plain
+        if case.high
+        else case.times_usual < min(plain, 1) / 1.2 and plain > 0.6
+    )
 
 
 def typical_miss(pool: Pool, z: Array) -> tuple[float, float]:
@@ -48,7 +52,7 @@ def _spread(case: Case) -> Account:
         "noise in the data, or variation that the model leaves out, is the usual cause"
         if case.high
         else "a model that is too variable, or was tuned to these data, is the usual cause",
-        explains=(_WIDER if case.high else {"joint", "rough"}) if plain else (),
+        explains=(_WIDER if case.high else SYMPTOMS - {"site"}) if plain else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" * case.high,
         too_close=not case.high,
@@ -76,6 +80,18 @@ def _joint(case: Case) -> Account:
         else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" * case.high,
+        too_close=not case.high and not is_amplified(case),
+    )
+
+
+def _outputs_together(case: Case) -> Account:
+    account = _joint(case)
+    where = f", least of all at {case.names(account.sites, 2)}" if case.high else ""
+    return replace(
+        account,
+        fault=f"The outputs do not move together as in the model{where}",
+        size=f"given the rest, a value misses by {number(case.times_usual, 2)} times as much as in a run",
+        cause="a link between them that the model gets wrong, or noise in the data, is the usual cause",
     )
 
 
@@ -141,7 +157,13 @@ JOINT = Check(
     symptom=True,
 )
 # For a pool of several outputs, each of which also has the checks to itself.
-OUTPUTS_TOGETHER = replace(JOINT, name="outputs together", question="Do the outputs move together?", weight=1)
+OUTPUTS_TOGETHER = replace(
+    JOINT,
+    name="outputs together",
+    describe=_outputs_together,
+    question="Do the outputs move together?",
+    weight=1,
+)
 
 CHECKS = (
     Check(

@@ -90,6 +90,6 @@ CHECKS = (
         "The largest miss given the other {sites}, in standard deviations",
         "sites",
         needs=_are_related,
-        kin={"site", "tails", "skew"},
+        kin={"site", "tails", "skew", "joint"},
     ),
 )

@@ -8,7 +8,7 @@ from mcviz.overall.declared.scatter import NOISE
 from mcviz.overall.pool import Pool
 from mcviz.text import number
 
-_COMMON, _WALL = 30, 200  # times that a value must occur, to mark out a grid or its edge
+_COMMON, _WALL = 30, 50  # times that a value must occur, to mark out a grid or its edge
 
 
 def _departures(pool: Pool) -> Array:

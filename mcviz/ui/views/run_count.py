@@ -46,7 +46,7 @@ def p_value(workspace: Workspace) -> None:
         return
     test = attrgetter(name)(result)
     found = p_value_convergence(test, target=target, use_wald=use_wald)
-    statement = runs_needed(found, "Y²'s p-value") if name == "y2" else enough_runs(test, found)
+    statement = runs_needed(found, "Y²'s p-value") if name == "y2" else enough_runs(result.overall, found)
     _show(workspace, found, "the p-value", result.study.colour, statement)
     call = f"mcviz.p_value_convergence(result.{name}, target={target}, use_wald={use_wald})"
     results.result_code(workspace, result, f"print({call}.runs_needed)")
