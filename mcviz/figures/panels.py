@@ -11,7 +11,7 @@ def stacked(figures: Mapping[str, go.Figure], height: int) -> go.Figure:
     """One above the other, for figures with one pair of axes. Their names label the y axes."""
     first, rows = next(iter(figures.values())), len(figures)
     whole = go.Figure(layout=first.layout).update_layout(height=height, annotations=[], shapes=[])
-    gap = min(0.5 / rows, 75 / height)
+    gap = min(0.5 / rows, 50 / height)
     share = (1 - gap * (rows - 1)) / rows
     for row, (name, figure) in enumerate(figures.items()):
         suffix, top = str(row + 1) if row else "", 1 - row * (share + gap)

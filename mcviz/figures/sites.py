@@ -50,11 +50,19 @@ def _series(study: Study) -> Array:
 
 
 def site_figure(
-    study: Study, order: Array, x_title: str, y_title: str, *, height: int = 440, ticks: int = _TICKS
+    study: Study, order: Array, x_title: str, y_title: str, *, height: int = 440, compact: bool = False
 ) -> go.Figure:
-    at = np.arange(0, len(order), -(-len(order) // ticks))
-    text = [safe(_short_label(study, order[position]), 20) for position in at]
-    upright = len(at) * max(map(len, text)) < (3.4 * _TICKS if ticks == _TICKS else 50)
+    """Slanted labels take room that small charts and stacked panels lack, so those get fewer, upright."""
+
+    def ticks(most: int) -> tuple[Array, list[str]]:
+        at = np.arange(0, len(order), -(-len(order) // most))
+        return at, [safe(_short_label(study, order[position]), 20) for position in at]
+
+    at, text = ticks(_TICKS)
+    room = max(2, (56 if compact else 106) // (max(map(len, text)) + 1))  # labels that fit side by side
+    if compact or study.outputs:
+        at, text = ticks(min(room, _TICKS))
+    upright = len(at) <= room
     x = {
         "tickvals": at,
         "ticktext": text,
@@ -122,9 +130,7 @@ def boxplot_chart(
 
     def draw(output: str, height: int) -> go.Figure:
         order, x_title = site_order(study, result.moments.mean, priority, output)
-        figure = site_figure(
-            study, order, x_title, terms.value, height=height, ticks=7 if compact else _TICKS
-        )
+        figure = site_figure(study, order, x_title, terms.value, height=height, compact=compact)
         x = np.arange(len(order))
         if len(order) > (60 if compact else MAX_BOXES):
             marks.band(figure, x, boxes.low[order], boxes.high[order], "Middle 95% of runs", study.colour)

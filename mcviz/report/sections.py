@@ -54,7 +54,7 @@ def summary_charts(result: Assessment) -> list[Chart]:
 
 
 def finding_sections(result: Assessment) -> list[Section]:
-    sections = [Section("All the checks", tables={"Checks": check_table(result)})]
+    sections = [Section("The overall test", tables={"All the checks": check_table(result)})]
     for place, finding in enumerate(result.overall.findings[:_MOST_FINDINGS], 1):
         charts = [replace(c, name=f"{c.name}-{place}") for c in evidence_charts(result, finding, height=340)]
         sections.append(Section(f"Evidence for finding {place}", Statement("", finding.sentence), charts))
