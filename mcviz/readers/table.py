@@ -118,13 +118,14 @@ class Table:
     def matrix(self, columns: Sequence[str], rows: Array | None = None) -> Array:
         """The columns side by side, with the rows in the given order."""
         out = np.empty((len(self) if rows is None else len(rows), len(columns)))
-        for start in range(0, len(columns), 64):  # a column at a time would write across the whole matrix
-            some = list(columns[start : start + 64])
+        step = max(64, 2**19 // max(len(self), 1))  # a column at a time would write across the whole matrix
+        for start in range(0, len(columns), step):
+            some = list(columns[start : start + step])
             if self._text_columns.isdisjoint(some):
                 block = self.frame[some].to_numpy(float, na_value=np.nan)
             else:
                 block = np.array([self.numbers(column) for column in some]).T
-            out[:, start : start + 64] = block if rows is None else block[rows]
+            out[:, start : start + step] = block if rows is None else block[rows]
         return out
 
     def codes(self, column: str) -> tuple[Array, list[str]]:
@@ -164,8 +165,7 @@ class Table:
 
     @cached_property
     def _text_columns(self) -> frozenset[str]:
-        kinds = self.frame.dtypes
-        return frozenset(name for name, kind in kinds.items() if not pd.api.types.is_numeric_dtype(kind))
+        return frozenset(text_columns(self.frame))
 
     @property
     def _mark(self) -> str:
@@ -187,12 +187,20 @@ class Table:
             return error
 
 
+def text_columns(frame: pd.DataFrame) -> list[str]:
+    kinds = frame.dtypes.tolist()
+    numeric = {id(kind): kind for kind in kinds}  # a wide table has many columns of few kinds
+    numeric = {key: kind for key, kind in numeric.items() if pd.api.types.is_numeric_dtype(kind)}
+    return [name for name, kind in zip(frame.columns.tolist(), kinds, strict=True) if id(kind) not in numeric]
+
+
 def column_names(cells: Sequence[object], file: str) -> list[str]:
     names = [labels.clean(cell) for cell in cells]
     for position, name in enumerate(names):
         if not name or name.startswith("Unnamed: "):
             names[position] = UNNAMED if position == 0 else f"(unnamed {position + 1})"
-    if repeated := list(pd.Index(names)[pd.Index(names).duplicated()].unique()):
+    if len(set(names)) < len(names):
+        repeated = list(pd.Index(names)[pd.Index(names).duplicated()].unique())
         raise InputError(
             f"{file} has more than one column called {listing(repeated)}. Give each its own name."
         )

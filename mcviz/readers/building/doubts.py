@@ -6,7 +6,7 @@ import pandas as pd
 from mcviz.arrays import Array
 from mcviz.text import number, span
 
-_FEW_RUNS = 200
+_FEW_RUNS, _FEW_SITES = 200, 1000
 _OTHER_SCALE = 20  # times as large or as small
 
 
@@ -21,6 +21,7 @@ def doubts_about(observed: Array, simulated: Array, sites: pd.DataFrame) -> list
     doubts = []
     some = simulated[:: max(1, len(simulated) // _FEW_RUNS)]
     for output, rows in by_output(sites).items():
+        rows = rows[:: 1 + len(rows) // _FEW_SITES]
         values = f"The observed {output or 'values'}"
         if _other_scale(observed[rows], some[:, rows]):
             doubts.append(

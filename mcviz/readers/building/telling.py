@@ -33,7 +33,7 @@ def tell(
         subject, values = "the values", tuple(_collapsed(layout.values))
     if "output" in sites and not layout.outputs:
         subject += f" for {listing(sites['output'].unique())}"
-    plain = {*map(name_key, values), *names.OBSERVED, *names.VALUE, "x"}
+    plain = {*map(name_key, values[:50]), *names.OBSERVED, *names.VALUE, "x"}
     if named := [column for column in against if name_key(column) not in plain and not column.isdigit()]:
         subject += f" against {listing(named)}"
 
@@ -73,6 +73,8 @@ def _describes(column: str, sites: pd.DataFrame) -> bool:
 
 def _collapsed(columns: Sequence[str]) -> list[str]:
     """With one entry, such as 'theta.1 to theta.8', for each family of numbered columns."""
+    if len(columns) > 50 * _MOST_NAMED:
+        return [f"{columns[0]} to {columns[-1]}"]
     spans = {c: f"{m[0]} to {m[-1]}" for m in families(columns).values() if len(m) > 2 for c in m}
     short = list(dict.fromkeys(spans.get(column, column) for column in columns))
     return short if len(short) <= _MOST_NAMED else [f"{short[0]} to {short[-1]}"]

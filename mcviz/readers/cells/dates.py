@@ -24,7 +24,7 @@ def is_date(text: str) -> bool:
 
 def iso_dates(labels: Sequence[str], order: str | None, file: str) -> list[str]:
     """The labels, with dates rewritten. Labels that only look like dates, such as 1.2.10, are left alone."""
-    dated = [label for label in labels if label[:1].isalnum() and len(label) > 5 and is_date(label)]
+    dated = [label for label in labels if len(label) > 5 and not label.isdigit() and is_date(label)]
     if len(dated) * 2 < len(labels):
         return list(labels)
     readings = [_read(dated, day_first) for day_first in (True, False)]

@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
 from string import ascii_letters, digits
 from typing import Any
 
@@ -28,6 +27,8 @@ LOOKALIKES = {0xA0: " ", **{ord(plain) + 0xFEE0: plain for plain in f"{ascii_let
 
 
 def clean(label: Any) -> str:
+    if isinstance(label, str) and label.isascii() and label.isalnum():
+        return str(label)
     if isinstance(label, float | np.floating):
         return "" if np.isnan(label) else f"{label:.15g}"
     text = str(label)
@@ -36,10 +37,9 @@ def clean(label: Any) -> str:
     return " ".join(text.split())
 
 
-@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A column's name without case, spaces or punctuation: '[Run Number]' is 'runnumber'."""
-    return _NOT_IN_KEYS.sub("", name.casefold())
+    return name.casefold() if name.isalnum() else _NOT_IN_KEYS.sub("", name.casefold())
 
 
 def find_column(columns: Iterable[str], names: Iterable[str]) -> str | None:
@@ -63,6 +63,11 @@ def natural_key(label: str) -> tuple[Any, ...]:
 
 
 def natural_order(labels: Sequence[str]) -> Array:
+    stem = labels[0].rstrip(digits) if len(labels) > 1000 else "-"
+    if re.fullmatch(r"[A-Za-z_ ]*", stem) and all(label.rstrip(digits) == stem != label for label in labels):
+        return np.lexsort(
+            [np.array(labels), [float(label[len(stem) :]) for label in labels]]
+        )  # the quick way
     return np.array(sorted(range(len(labels)), key=lambda index: natural_key(labels[index])), dtype=int)
 
 
@@ -90,7 +95,7 @@ def match(wanted: Sequence[str], available: Sequence[str]) -> Array:
     """
     found = np.full(len(wanted), -1)
     keys: tuple[Callable[[str], str], ...] = (str, str.casefold, loose_key)
-    for key in keys:
+    for key in keys if len(available) else ():
         taken = set(found.tolist())
         open_keys = {index: key(wanted[index]) for index in np.flatnonzero(found < 0).tolist()}
         if not open_keys:

@@ -77,7 +77,8 @@ def _first_lines(stream: io.TextIOWrapper) -> list[str]:
     lines: list[str] = []
     for line in islice(stream, HEAD_ROWS):
         lines.append(line)
-        if sum(len(line) > _WIDE_LINE for line in lines) > _WIDE_LINES:
+        wide = [len(line) for line in lines if len(line) > _WIDE_LINE]
+        if len(wide) > _WIDE_LINES or (len(wide) > 2 and sum(wide) > 2**20):
             break
     return lines
 

@@ -14,7 +14,7 @@ from mcviz.readers.cells.labels import name_key
 from mcviz.readers.cells.names import OBSERVED, PLACE, PREDICTED, RUN
 from mcviz.readers.cells.numbers import is_missing, looks_numeric
 from mcviz.readers.options import ReadOptions
-from mcviz.readers.table import UNNAMED, Table, column_names, numbered
+from mcviz.readers.table import UNNAMED, Table, column_names, numbered, text_columns
 from mcviz.text import listing
 
 Row = Sequence[str]
@@ -81,7 +81,7 @@ def table_from_rows(rows: Sequence[Row], file: str, options: ReadOptions, delimi
 def finish(table: Table) -> Table:
     """Drop blank rows, repeated headers, a closing total, and unnamed columns that are empty."""
     frame, notes = table.frame, list(table.notes)
-    texts = [name for name, kind in frame.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
+    texts = text_columns(frame)
     if len(texts) == frame.shape[1]:
         blank, echo = np.ones(len(frame), bool), np.full(len(frame), table.has_header and frame.shape[1] > 1)
         for name in texts:
@@ -94,7 +94,8 @@ def finish(table: Table) -> Table:
     if not len(frame):
         raise InputError(f"{table.name} has a header but no rows of data.")
     unnamed = (name for name in texts if name.startswith("(unnamed") or not table.has_header)
-    frame = frame.drop(columns=[name for name in unnamed if (frame[name] == "").all()])
+    if empty := [name for name in unnamed if (frame[name] == "").all()]:
+        frame = frame.drop(columns=empty)
     if not table.has_header:
         frame.columns = pd.Index(numbered(frame.shape[1]))
     if len(frame) > 2 and frame.shape[1] > 1 and _is_summary(frame):

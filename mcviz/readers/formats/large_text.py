@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ PADDING = " \t\u00a0\u200b\ufeff\x1a\x00"
 _LABEL_COLUMNS = 8  # in a wide table, those that are kept as text in case they hold labels such as 01
 _PIECE_BYTES = 2**22  # Arrow's own streaming reader would read ahead through most of the file
 _THREADS = 2
+_VERY_WIDE = 5000  # columns
 _Cells = tuple[pa.Table, Array]  # the columns of text, and those of numbers as rows
 _is_plain = re.compile(rf"|NA|NaN|nan|(?!0\d){PLAIN_NUMBER}").fullmatch
 
@@ -32,6 +34,8 @@ def read_large(
     """None if the forgiving reader is needed."""
     plain = []
     if delimiter != ";" and options.decimal != "comma":
+        if len(head.names) > _VERY_WIDE and (frame := _very_wide(source, head, delimiter)) is not None:
+            return finish(Table(source.name, frame, options, head.has_header, delimiter))
         columns = zip(head.names, zip(*sample[:10], strict=False), strict=False)
         plain = [name for name, cells in list(columns)[_LABEL_COLUMNS:] if all(map(_is_plain, cells))]
     for numeric in [plain, []] if plain else [[]]:
@@ -78,6 +82,34 @@ def _frame(source: Source, head: Head, numeric: list[str], lines: int, delimiter
         frame = pd.concat([frame, pd.DataFrame(numbers[:, :rows].T, columns=numeric, copy=False)], axis=1)
     frame.index = pd.RangeIndex(head.start + 1, head.start + 1 + rows)
     return frame[head.names]
+
+
+def _very_wide(source: Source, head: Head, delimiter: str) -> pd.DataFrame | None:
+    """Arrow is slow to set up columns, so each row is read as one. None unless it is numbers."""
+    mark, width, labels, numbers = delimiter.encode(), len(head.names) - _LABEL_COLUMNS, [], []
+    layout = arrow_csv.ReadOptions(column_names=["value"], use_threads=False)
+    parse = arrow_csv.ParseOptions(ignore_empty_lines=False)
+    convert = arrow_csv.ConvertOptions(column_types={"value": pa.float64()})
+    with source.open() as stream:
+        for line in filter(bytes.strip, islice(stream, head.start, None)):
+            *first, rest = line.rstrip(b"\r\n").split(mark, _LABEL_COLUMNS)
+            try:
+                cells = arrow_csv.read_csv(
+                    pa.BufferReader(rest.replace(mark, b"\n") + b"\n"), layout, parse, convert
+                )
+            except pa.ArrowInvalid:
+                return None
+            if len(cells) != width:
+                return None
+            labels.append([cell.decode().translate(LOOKALIKES).strip(PADDING + '"') for cell in first])
+            numbers.append(cells["value"].to_numpy())
+    if not numbers:
+        return None
+    rows = pd.RangeIndex(head.start + 1, head.start + 1 + len(labels))
+    words = pd.DataFrame(labels, rows, head.names[:_LABEL_COLUMNS], dtype="string[pyarrow]")
+    return pd.concat(
+        [words, pd.DataFrame(np.array(numbers), rows, head.names[_LABEL_COLUMNS:], copy=False)], axis=1
+    )
 
 
 def _in_pieces(source: Source, read: Callable[[int, bytes], _Cells]) -> Iterator[_Cells]:

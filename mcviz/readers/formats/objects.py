@@ -9,7 +9,7 @@ from mcviz.errors import InputError
 from mcviz.readers.cells.labels import SEPARATOR, clean
 from mcviz.readers.formats.arrays import table_from_array, table_from_xarray
 from mcviz.readers.options import ReadOptions
-from mcviz.readers.table import UNNAMED, Table, column_names, numbered
+from mcviz.readers.table import UNNAMED, Table, column_names, numbered, text_columns
 
 
 def table_from_object(data: Any, file: str, options: ReadOptions | None = None) -> Table:
@@ -24,7 +24,7 @@ def table_from_object(data: Any, file: str, options: ReadOptions | None = None) 
         array = np.atleast_1d(np.squeeze(array)) if array.ndim > 2 else array
         if array.ndim > 2:
             return table_from_array(array, file, options)
-        data = pd.DataFrame(array)
+        data = pd.DataFrame(array, copy=False)
     if data.empty:
         raise InputError(f"{file} holds no values.")
     has_header = not counts_from_zero(data.columns)
@@ -36,11 +36,10 @@ def table_from_object(data: Any, file: str, options: ReadOptions | None = None) 
         frame = frame.reset_index(drop=any(name in names for name in frame.index.names))
         has_header = has_header or UNNAMED not in frame or len(names) == 1
     frame.index = pd.RangeIndex(1, len(frame) + 1)
-    for name, kind in frame.dtypes.items():
-        if pd.api.types.is_complex_dtype(kind):
-            raise InputError(f"{file} holds complex numbers. Save their real parts or their sizes.")
-        if not pd.api.types.is_numeric_dtype(kind):
-            frame[name] = frame[name].astype("string[pyarrow]").fillna("").str.strip()
+    if any(kind.kind == "c" for kind in frame.dtypes.tolist()):
+        raise InputError(f"{file} holds complex numbers. Save their real parts or their sizes.")
+    for name in text_columns(frame):
+        frame[name] = frame[name].astype("string[pyarrow]").fillna("").str.strip()
     return Table(file, frame, options, has_header)
 
 

@@ -10,7 +10,7 @@ from mcviz.errors import InputError
 from mcviz.readers.cells import names
 from mcviz.readers.cells.labels import find_column, match, name_key
 from mcviz.readers.cells.numbers import is_missing
-from mcviz.readers.roles.evidence import codes_of, distinct, holds_values, is_seed, is_setting
+from mcviz.readers.roles.evidence import codes_of, distinct, ends, holds_values, is_seed, is_setting
 from mcviz.readers.roles.layout import Layout
 from mcviz.readers.roles.outputs import with_values
 from mcviz.readers.roles.stated import Stated
@@ -88,7 +88,7 @@ def single_runs(table: Table) -> Table:
 
 
 def _hubverse(table: Table, observed: Table | None, twins: Mapping[str, str]) -> Layout | None:
-    found = {key: find_column(table.columns, [key]) for key in ("outputtype", "outputtypeid", "value")}
+    found = {key: find_column(ends(table), [key]) for key in ("outputtype", "outputtypeid", "value")}
     if not all(found.values()):
         return None
     tasks = [c for c in table.columns if c not in (*found.values(), UNNAMED, *table.known.batches)]
@@ -125,7 +125,7 @@ def _netlogo(table: Table) -> Layout | None:
 
 
 def _mesa(table: Table) -> Layout | None:
-    run, iteration, step = (find_column(table.columns, [key]) for key in ("runid", "iteration", "step"))
+    run, iteration, step = (find_column(table.columns[:50], [key]) for key in ("runid", "iteration", "step"))
     if not (run and iteration and step):
         return None
     after = table.columns[table.columns.index(step) + 1 :]

@@ -164,7 +164,7 @@ def find_twins(table: Table, observed: Table | None) -> dict[str, str]:
     last = [column for column in observed.columns if holds_values(observed, column)][-1:]
     theirs = [column for column in theirs if column not in last or names.is_key(column)]
     numbered = {
-        column for members in families(table.columns).values() if len(members) > 2 for column in members
+        column for members in families(ends(table)).values() if len(members) > 2 for column in members
     }
     ours = [
         column for column in ours if column not in numbered and (table.has_header or _is_tidy(table, column))

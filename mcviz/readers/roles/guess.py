@@ -181,9 +181,10 @@ def _has_run_columns(table: Table) -> bool:
         key = name_key(column)
         return (bool(_RUN_LIKE.fullmatch(key)) and key[0] not in "vxs") or key.startswith(("sim", "sample"))
 
-    if 2 * sum(map(is_run, table.columns)) > len(table.columns):
+    columns = table.columns[:: 1 + len(table.columns) // 200]
+    if 2 * sum(map(is_run, columns)) > len(columns):
         return True
-    return any(names.is_run(stem) and len(members) > 2 for stem, members in families(table.columns).items())
+    return any(names.is_run(stem) and len(members) > 2 for stem, members in families(columns).items())
 
 
 def _fits_family(table: Table, observed: Table | None) -> bool:
