@@ -28,6 +28,7 @@ def preview(study: Study, output: str | None = None, height: int = 260) -> Chart
         "showgrid": False,
     }
     figure = new_figure("", output or terms.value, height=height, x=across)
+    figure.layout.xaxis.title = None
     figure.add_traces(
         [
             go.Bar(

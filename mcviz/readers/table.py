@@ -117,6 +117,9 @@ class Table:
 
     def matrix(self, columns: Sequence[str], rows: Array | None = None) -> Array:
         """The columns side by side, with the rows in the given order."""
+        if len(columns) == 1:
+            values = self.numbers(columns[0])
+            return (values.copy() if rows is None else values[rows])[:, np.newaxis]
         out = np.empty((len(self) if rows is None else len(rows), len(columns)))
         step = max(64, 2**19 // max(len(self), 1))  # a column at a time would write across the whole matrix
         for start in range(0, len(columns), step):
@@ -141,7 +144,12 @@ class Table:
         return np.asarray(pd.factorize(self.frame[column], use_na_sentinel=False)[0])
 
     def _encode(self, column: str) -> tuple[Array, list[str]]:
-        codes, distinct = pd.factorize(self.frame[column], use_na_sentinel=False)
+        cells = self.frame[column]
+        if isinstance(cells.dtype, pd.CategoricalDtype):
+            codes, used = pd.factorize(cells.cat.codes.to_numpy())
+            distinct = cells.cat.categories[used]
+        else:
+            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         cleaned = self.as_labels(["" if cell is pd.NA else cell for cell in distinct.tolist()])
         if labels.name_key(column).endswith("date"):
             cleaned = from_serials(cleaned)

@@ -8,7 +8,19 @@ import h5py
 import pytest
 
 import mcviz
-from tests.readers.outbreak import CASES, EACH_RUN, LONG, SEEN, as_bytes, is_clean, netcdf, put, saved, zipped
+from tests.readers.outbreak import (
+    CASES,
+    EACH_RUN,
+    LONG,
+    SEEN,
+    WIDE,
+    as_bytes,
+    is_clean,
+    netcdf,
+    put,
+    saved,
+    zipped,
+)
 from tests.readers.test_other_layouts import CUBE
 
 RELEASED = {
@@ -120,3 +132,32 @@ def test_an_archive_is_never_written_out(tmp_path, monkeypatch):
     monkeypatch.chdir(archive.parent)
     assert is_clean(mcviz.read_study(CASES / "seen.csv", archive))
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [archive]
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [
+        str,
+        lambda text: text.replace(",", " , "),
+        lambda text: text.replace("\n3,", "\n,,\n3,", 1),
+        lambda text: text + "Total,,",
+    ],
+    ids=["plain", "padded", "a blank row", "a total"],
+)
+def test_the_quick_ways_through_large_text_read_as_the_slow_one(tmp_path, monkeypatch, respell):
+    for name, limit in {
+        "large_text._TALL": 1,
+        "large_text._VERY_WIDE": 9,
+        "delimited._SMALL_BYTES": 1,
+    }.items():
+        monkeypatch.setattr(f"mcviz.readers.formats.{name}", limit)
+    for runs in (LONG, LONG.astype({"ill": float})):
+        assert is_clean(
+            mcviz.read_study(CASES / "seen.csv", put(tmp_path / "tall", respell(runs.to_csv(index=False))))
+        )
+    wide = WIDE.reindex(columns=range(-5, 7), fill_value=1).add_prefix("day ")
+    assert is_clean(
+        mcviz.read_study(
+            CASES / "seen.csv", put(tmp_path / "wide", wide.iloc[:, [0, 1, *range(5, 12), 2]].to_csv())
+        )
+    )

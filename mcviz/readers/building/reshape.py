@@ -18,6 +18,7 @@ from mcviz.readers.roles.evidence import (
     first_rows,
     occurrence,
     split_number,
+    used_codes,
 )
 from mcviz.readers.roles.layout import Layout
 from mcviz.readers.table import Table, numbered
@@ -177,8 +178,8 @@ def _runs_in_rows(table: Table, layout: Layout) -> Reshaped:
     observed, notes = None, []
     if layout.observed in table.columns:
         observed = np.tile(_observed_column(table, str(layout.observed), site_codes, parts), len(columns))
-    elif own := [at for at, label in enumerate(run_labels) if layout.observed in label.split(SEPARATOR)]:
-        observed, values = values[own[0]], np.delete(values, own, axis=0)
+    elif layout.observed and (own := _runs_called(layout.observed, run_labels)):
+        observed, values = pd.DataFrame(values[own]).bfill().to_numpy()[0], np.delete(values, own, axis=0)
         run_labels = [label for at, label in enumerate(run_labels) if at not in own]
     if summaries := _summaries(run_labels):
         values = np.delete(values, summaries, axis=0)
@@ -202,6 +203,11 @@ def _runs_in_rows(table: Table, layout: Layout) -> Reshaped:
     return Reshaped(
         values, parts, file_order, labelled, observed, rows if has_sites else None, tuple(notes), groups
     )
+
+
+def _runs_called(name: str, runs: Sequence[str]) -> list[int]:
+    """In any spelling, and in any chain or setting."""
+    return [at for at, label in enumerate(runs) if name_key(name) in map(name_key, label.split(SEPARATOR))]
 
 
 def _summaries(runs: Sequence[str]) -> list[int]:
@@ -235,7 +241,7 @@ def _runs(table: Table, layout: Layout, sites: Array) -> tuple[Array, list[str]]
         codes = codes_of(table, columns)
         labels = joined(_parts(columns, [table.codes(column) for column in columns], first_rows(codes)))
     order = natural_order(labels)
-    return np.argsort(order)[codes], [labels[index] for index in order]
+    return _renumbered(codes, order), [labels[index] for index in order]
 
 
 def find_sites(table: Table, columns: Sequence[str]) -> tuple[Array, pd.DataFrame, Array]:
@@ -250,7 +256,11 @@ def find_sites(table: Table, columns: Sequence[str]) -> tuple[Array, pd.DataFram
             f"Row {row} of {table.name} has nothing in its {listing(columns)} column. Fill it in."
         )
     order = natural_order(joined(parts))
-    return np.argsort(order)[joint], parts.iloc[order].reset_index(drop=True), first[order]
+    return _renumbered(joint, order), parts.iloc[order].reset_index(drop=True), first[order]
+
+
+def _renumbered(codes: Array, order: Array) -> Array:
+    return codes if (np.diff(order) > 0).all() else np.argsort(order)[codes]
 
 
 def _parts(columns: Sequence[str], coded: Sequence[tuple[Array, list[str]]], rows: Array) -> pd.DataFrame:
@@ -295,8 +305,10 @@ def _renumber_within(run_codes: Array, groups: Array) -> tuple[Array, list[str]]
 
 def _first_of_each(table: Table, layout: Layout, cells: Array, columns: list[str]) -> Array:
     """One row for each run and site, in that order. Repeats must agree."""
+    if (cells[1:] > cells[:-1]).all():
+        return np.arange(len(cells))
     row_of = first_rows(cells)
-    first = row_of[np.bincount(cells) > 0]
+    first = row_of[used_codes(cells)]
     for column in columns if len(first) < len(cells) else ():
         values = table.numbers(column)
         earlier = values[row_of[cells]]

@@ -94,7 +94,7 @@ def run_rank(name: str) -> int | None:
     for key in (name_key(name), bare, re.sub(r"(id|no|nr|num|number)$", "", name_key(name))):
         if key in known:
             return known.index(key)
-    if name in (".id", "number"):  # pomp's and ECMWF's
+    if name.lower() in (".id", "number"):  # pomp's and ECMWF's
         return len(known)
     return len(known) + 1 if is_seed(name) and len(words(name)) <= 2 else None
 

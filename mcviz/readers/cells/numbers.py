@@ -94,6 +94,9 @@ def parse_numbers(column: pd.Series, mark: str) -> tuple[Array, Array]:
     """The numbers, NaN where missing, and a flag for each cell that is neither."""
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(float, na_value=np.nan), np.zeros(len(column), bool)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        values, stray = parse_numbers(column.cat.categories.to_series(), mark)
+        return values[column.cat.codes], stray[column.cat.codes]
     cells = _cells(column)
     if mark == "point":
         try:
@@ -112,6 +115,7 @@ def parse_numbers(column: pd.Series, mark: str) -> tuple[Array, Array]:
 
 
 def _cells(column: pd.Series) -> pa.Array:
+    column = column.cat.categories.to_series() if isinstance(column.dtype, pd.CategoricalDtype) else column
     cells = pa.array(column, pa.large_string(), from_pandas=True)
     return (cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells).fill_null("")
 

@@ -34,11 +34,12 @@ def find_head(rows: Sequence[Row], file: str, header: bool | None) -> Head:
     filled = [(index, row) for index, row in enumerate(rows) if any(row) and not _is_comment(row)]
     if not filled:
         raise InputError(f"{file} holds no table.")
-    netlogo = next(
-        (index for index, row in filled if name_key(row[0]) == "runnumber" and "[" in row[0]), None
-    )
+    netlogo = next((index for index, row in filled if "[run number]" in map(str.lower, row[:100])), None)
     data = [row for _, row in filled if any(map(looks_numeric, row))] or [row for _, row in filled]
     width = Counter(_extent(row) for row in reversed(data)).most_common(1)[0][0]
+    top = filled[0][1]
+    if width == 1 and all(top) and not any(map(_is_value, top)) and all(len(row) == len(top) for row in data):
+        width = len(top)  # its other columns are empty
     place = next(
         (place for place, (index, row) in enumerate(filled) if index == netlogo),
         next((place for place in range(len(filled)) if _opens_table(filled, place, width)), 0),
@@ -111,7 +112,7 @@ def _is_summary(frame: pd.DataFrame) -> bool:
     label = str(frame.iat[-1, 0])
     if not _SUMMARY_ROW.fullmatch(label) or (frame.iloc[:-1, 0].astype(str) == label).any():
         return False
-    values = pd.to_numeric(frame.iloc[:, -1], errors="coerce").astype(float).to_numpy()
+    values = pd.to_numeric(frame.iloc[:, -1].astype(object), errors="coerce").astype(float).to_numpy()
     if np.isnan(values[-1]):  # written in a local style
         return "total" in label.lower()
     return bool(

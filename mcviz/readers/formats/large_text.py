@@ -13,17 +13,19 @@ import pyarrow.csv as arrow_csv
 
 from mcviz.arrays import Array
 from mcviz.readers.cells.labels import LOOKALIKES
+from mcviz.readers.cells.names import is_key, is_run
 from mcviz.readers.cells.numbers import PLAIN_NUMBER
 from mcviz.readers.formats.grid import Head, finish
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
-from mcviz.readers.table import Table
+from mcviz.readers.table import Table, text_columns
 
 PADDING = " \t\u00a0\u200b\ufeff\x1a\x00"
 _LABEL_COLUMNS = 8  # in a wide table, those that are kept as text in case they hold labels such as 01
 _PIECE_BYTES = 2**22  # Arrow's own streaming reader would read ahead through most of the file
 _THREADS = 2
-_VERY_WIDE = 5000  # columns
+_VERY_WIDE, _NARROW = 5000, 40  # columns
+_TALL = 100_000  # rows
 _Cells = tuple[pa.Table, Array]  # the columns of text, and those of numbers as rows
 _is_plain = re.compile(rf"|NA|NaN|nan|(?!0\d){PLAIN_NUMBER}").fullmatch
 
@@ -35,6 +37,9 @@ def read_large(
     plain = []
     if delimiter != ";" and options.decimal != "comma":
         if len(head.names) > _VERY_WIDE and (frame := _very_wide(source, head, delimiter)) is not None:
+            return finish(Table(source.name, frame, options, head.has_header, delimiter))
+        is_tall = lines > _TALL and len(head.names) <= _NARROW
+        if is_tall and (frame := _tall(source, head, sample, delimiter)) is not None:
             return finish(Table(source.name, frame, options, head.has_header, delimiter))
         columns = zip(head.names, zip(*sample[:10], strict=False), strict=False)
         plain = [name for name, cells in list(columns)[_LABEL_COLUMNS:] if all(map(_is_plain, cells))]
@@ -82,6 +87,43 @@ def _frame(source: Source, head: Head, numeric: list[str], lines: int, delimiter
         frame = pd.concat([frame, pd.DataFrame(numbers[:, :rows].T, columns=numeric, copy=False)], axis=1)
     frame.index = pd.RangeIndex(head.start + 1, head.start + 1 + rows)
     return frame[head.names]
+
+
+def _tall(source: Source, head: Head, sample: list[list[str]], delimiter: str) -> pd.DataFrame | None:
+    """A long table repeats its labels, so each is kept once. None if the file needs more care."""
+    types = dict.fromkeys(head.names, pa.dictionary(pa.int32(), pa.string()))
+    for name, cells in zip(head.names, zip(*sample, strict=False), strict=False):
+        measured = any("." in cell for cell in cells) and not is_key(name)
+        unpadded = any(len(cell) == 1 for cell in cells)  # so no label further down is written 01
+        if (measured or unpadded) and all(map(_is_plain, cells)):
+            counts = (is_key(name) or is_run(name)) and all(map(str.isdigit, cells))
+            types[name] = pa.int64() if counts else pa.float64()
+    layout = arrow_csv.ReadOptions(column_names=head.names, skip_rows=head.start, block_size=_PIECE_BYTES)
+    parse, convert = arrow_csv.ParseOptions(delimiter=delimiter), arrow_csv.ConvertOptions(column_types=types)
+    try:
+        content = source.content
+        cells = arrow_csv.read_csv(
+            pa.BufferReader(content) if isinstance(content, bytes) else pa.OSFile(str(content)),
+            layout,
+            parse,
+            convert,
+        )
+    except pa.ArrowInvalid:
+        return None
+    frame = cells.to_pandas(split_blocks=True)
+    if cells[0].null_count:  # blank rows
+        return None
+    for name in text_columns(frame):
+        written = frame[name].cat.categories.tolist()
+        trimmed = [
+            (cell if cell.isascii() else cell.translate(LOOKALIKES)).strip(PADDING + '"') for cell in written
+        ]
+        if name == head.names[0] and "" in trimmed:
+            return None
+        if trimmed != written:
+            codes, labels = pd.factorize(pd.Index(trimmed))
+            frame[name] = pd.Categorical.from_codes(codes[frame[name].cat.codes], labels)
+    return frame.set_axis(pd.RangeIndex(head.start + 1, head.start + 1 + len(frame)))
 
 
 def _very_wide(source: Source, head: Head, delimiter: str) -> pd.DataFrame | None:

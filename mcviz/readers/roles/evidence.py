@@ -15,7 +15,7 @@ from mcviz.readers.table import UNNAMED, Table
 
 _ID_COLUMNS = 8  # how far from either end of a wide table a column that is not values is looked for
 _SAMPLE = 4000
-_NUMBERED = re.compile(r"(.*?[^\W\d_])[ ._\-\[(]*(\d+(?:[.,] ?\d+)*)[\])]?|(.+?)\[([^\]]+)\]")
+_NUMBERED = re.compile(r"(.*?[^\W\d_])(?:-|[ ._=\[(]*)(-?\d+(?:[.,] ?\d+)*)[\])]?|(.+?)\[([^\]]+)\]")
 
 
 def holds_values(table: Table, column: str) -> bool:
@@ -33,12 +33,21 @@ def combine(*codes: Array) -> Array:
     """One code a row, for each distinct combination of the given codes."""
     joint = codes[0]
     for more in codes[1:]:
-        joint = joint.astype(np.int64, copy=False) * (int(more.max()) + 1) + more
+        if not (most := int(more.max())):
+            continue
+        joint = np.multiply(joint, most + 1, dtype=np.int64)
+        joint += more
         if joint.max() > 4 * len(joint):
             joint = pd.factorize(joint)[0]
-        elif not (used := np.bincount(joint) > 0).all():
+        elif not (used := used_codes(joint)).all():
             joint = (np.cumsum(used) - 1)[joint]
     return joint
+
+
+def used_codes(codes: Array) -> Array:
+    used = np.zeros(int(codes.max()) + 1, bool)
+    used[codes] = True
+    return used
 
 
 def distinct(*codes: Array) -> int:
@@ -52,6 +61,8 @@ def codes_of(table: Table, columns: Iterable[str]) -> Array:
 def first_rows(codes: Array) -> Array:
     """For each code, the first row that has it."""
     first = np.zeros(int(codes.max()) + 1, int)
+    top = codes[: 2 * len(first)]  # the first run usually has every site
+    codes = top if top.max() + 1 == len(first) and used_codes(top).all() else codes
     first[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)
     return first
 

@@ -10,6 +10,7 @@ from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.readers.cells import names
 from mcviz.readers.cells.labels import find_column, name_key
+from mcviz.readers.cells.numbers import is_missing
 from mcviz.readers.options import QuestionError
 from mcviz.readers.roles import evidence
 from mcviz.readers.roles.evidence import codes_of, combine, constant_within, distinct, holds_values
@@ -85,6 +86,7 @@ def named_run(table: Table, twins: Twins) -> str | None:
     if not table.has_header:
         return None
     ranks = {c: rank for c in evidence.ends(table) if (rank := names.run_rank(c)) is not None}
+    ranks = {c: rank for c, rank in ranks.items() if not _is_empty(table, c)}
     if "parameter" in table.columns and "family" in table.columns:  # the Ecological Forecasting Initiative's
         ranks["parameter"] = 0
     fractions = {
@@ -111,7 +113,7 @@ def evident_keys(table: Table, twins: Twins) -> list[str]:
     if stated.sites:
         return list(stated.sites)
     columns = [c for c in evidence.ends(table) if c not in (UNNAMED, *stated.values, *stated.run)]
-    keys = [column for column in columns if _names_sites(table, column, twins) and column != ".id"]
+    keys = [column for column in columns if _names_sites(table, column, twins) and column.lower() != ".id"]
     if any(column in twins for column in keys):  # an id that the observations lack may well number the runs
         keys = [column for column in keys if column in twins or name_key(column) != "id"]
     for column in columns:
@@ -123,6 +125,10 @@ def evident_keys(table: Table, twins: Twins) -> list[str]:
             if sizes.min() > 1 and (np.ptp(sizes) == 0 or nested):
                 keys.append(column)
     return keys
+
+
+def _is_empty(table: Table, column: str) -> bool:
+    return is_missing(str(table.frame[column].iloc[0])) and all(map(is_missing, table.codes(column)[1]))
 
 
 def _names_sites(table: Table, column: str, twins: Twins) -> bool:
@@ -241,13 +247,16 @@ def _site_columns(
     keyed = [c for c in columns if _names_sites(table, c, twins) or name_key(c) in names.GROUP]
     keys = list(given) or keyed
     words = [column for column in columns if not holds_values(table, column)]
-    for column in sorted(columns, key=lambda c: (c not in keyed, c not in words, c not in twins)):
+    for column in sorted(
+        set(columns) - set(keys),
+        key=lambda c: (c not in keyed, c not in words, c not in twins, columns.index(c)),
+    ):
+        last_number = not any(holds_values(table, c) for c in columns if c not in (*keys, column))
+        if last_number and column not in words and not Stated.of(table).values:
+            continue
         cells = distinct(runs, codes_of(table, keys))
         if cells == len(table):
             break
-        last_number = not any(holds_values(table, c) for c in columns if c not in (*keys, column))
-        if column in keys or (last_number and column not in words and not Stated.of(table).values):
-            continue
         if (
             _shared_by_runs(table, keys, column, runs)
             and distinct(runs, codes_of(table, [*keys, column])) > cells
