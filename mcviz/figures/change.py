@@ -20,7 +20,6 @@ from mcviz.text import count, number, shorten
 _MOST_BARS = 60  # sites; more get a band
 _MOST_MARKED = 10
 _MOST_STEPS = 400
-_TICKS = 7
 
 
 def where_charts(change: Change, height: int = 380) -> list[Chart]:
@@ -48,7 +47,7 @@ def _along_sites(
 
     def panel(output: str, height: int) -> go.Figure:
         order, x_title = site_order(study, table["mean_before"].to_numpy(), _strength(table), output)
-        figure = site_figure(study, order, x_title, y_title, height=height, ticks=_TICKS)
+        figure = site_figure(study, order, x_title, y_title, height=height, compact=True)
         draw(figure, np.arange(len(order)), order)
         return figure
 

@@ -141,11 +141,11 @@ def _how_unusual(result: Assessment) -> str:
     overall = result.overall
     checks = count(len(overall.checks), "check")
     if overall.test is None:
-        return f"That is over {checks} in {count(overall.groups, 'group')} ({p_equals(overall.p)})."
+        return f"That is across {checks} in {count(overall.groups, 'group')} ({p_equals(overall.p)})."
     if not overall.checks:
         return "The data and all the runs are identical, so no check could fail."
     look = "looks" if overall.test.extreme == 1 else "look"
-    return f"Over {checks}, {share_of_runs(overall.test)} {look} as unusual ({p_equals(overall.p)})."
+    return f"Across {checks}, {share_of_runs(overall.test)} {look} as unusual ({p_equals(overall.p)})."
 
 
 def _runs_wanted(result: Assessment) -> str:
