@@ -97,6 +97,12 @@ def workbook(frame, formats):
     return saved(save)
 
 
+def a_sheet_a_run(file):
+    with pd.ExcelWriter(file, engine="xlsxwriter") as writer:
+        for number, run in enumerate(EACH_RUN):
+            run.to_excel(writer, sheet_name=f"Run {number}", index=False)
+
+
 def rds(value, **options):
     return lambda path: rdata.write_rds(path, value, **options)
 
@@ -141,10 +147,15 @@ LAYOUTS = {
         named(LONG_2, day="y", place="x").replace({"east": 10, "west": 20})[["run", "x", "y", "ill"]],
     ),
     "compact dates": (SEEN.assign(day=DATES), LONG.assign(day=LONG["day"] + 20240312)),
+    "a column for each place": (
+        SEEN_2,
+        LONG_2.pivot(index=["run", "day"], columns="place", values="ill").reset_index(),
+    ),
     # Observations in the runs' file
     "rows marked as observed": (None, pd.concat([LONG.assign(kind="model"), SEEN.assign(kind="observed")])),
     "a column ill_obs": (None, LONG.assign(ill_obs=np.tile(VECTOR, 24))),
     "ill_obs beside another output": (None, WELL.assign(ill_obs=np.tile(VECTOR, 24))),
+    "the observed run in two spellings": (None, pd.concat([SEEN.assign(run=["data", "DATA"] * 3), LONG])),
     "a run called truth": (None, pd.concat([SEEN.assign(who="truth"), named(LONG, run="who")])),
     "observed rows with no forecast": (
         None,
@@ -264,6 +275,7 @@ LAYOUTS = {
         SEEN,
         {f"part-{n}.parquet": saved(LONG[72 * n : 72 * n + 72].to_parquet) for n in (0, 1)},
     ),
+    "a sheet for each run": (SEEN, saved(a_sheet_a_run)),
     # Arrays
     "runs × rows × columns": (npy(VECTOR.reshape(2, 3)), npy(MATRIX.reshape(24, 2, 3))),
     "rows × columns × runs": ("7,12,31\n" + ",".join(map(str, VECTOR[3:])), npy(MATRIX.T.reshape(2, 3, 24))),

@@ -251,6 +251,9 @@ def test_a_cube_whose_sides_are_equal_asks_which_is_the_runs(read):
         SEEN.assign(q05=1, q50=VECTOR, q95=99).drop(columns="ill"),
         SEEN.assign(mean=4, sd=1).drop(columns="ill"),
         hub(LONG).assign(output_type="quantile"),
+        WIDE.quantile([0.05, 0.5, 0.95]).T.reset_index(),
+        WIDE.quantile([0.05, 0.5, 0.95]).rename_axis("quantile").reset_index(),
+        WIDE.quantile([0.05, 0.5, 0.95]).set_axis(["5%", "50%", "95%"]).to_csv(),
     ],
 )
 def test_summaries_are_not_runs(read, simulated):

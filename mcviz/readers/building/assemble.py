@@ -15,7 +15,7 @@ from mcviz.readers.building.endings import settle_endings, with_later_observatio
 from mcviz.readers.building.join import join, relabelled
 from mcviz.readers.building.missing_codes import clear_codes
 from mcviz.readers.building.observed import as_one_column, clash_error, relevant_rows, reshape_observed
-from mcviz.readers.building.reshape import Reshaped, joined, reshape
+from mcviz.readers.building.reshape import MEASURE, Reshaped, joined, reshape
 from mcviz.readers.building.site_table import (
     add_covariates,
     describe_from_rows,
@@ -219,6 +219,13 @@ def _joined(runs: Side, seen: Side) -> tuple[Reshaped, pd.Series | None, list[st
         for k, v in runs.layout.twins
         if names.is_key(v) and not names.is_key(k) and v not in runs.layout.sites
     }
+    if (
+        runs.layout.outputs
+        and seen.layout.kind == "columns"
+        and seen.layout.sites
+        and names.is_key(seen.layout.sites[0])
+    ):
+        telling[MEASURE] = seen.layout.sites[0]  # the columns are places or times, not outputs
     shaped = replace(runs.shaped, parts=runs.shaped.parts.rename(columns=telling))
     shaped = replace(shaped, sampled_by=tuple(telling.get(part, part) for part in shaped.sampled_by))
     link = join(shaped, found, runs.table.name, seen.table.name)

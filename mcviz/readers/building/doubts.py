@@ -49,6 +49,11 @@ def doubts_about(observed: Array, simulated: Array, sites: pd.DataFrame) -> list
             "All the runs are the same. If the model is random, the wrong column was read (--value-column), "
             "or every run had the same seed."
         )
+    elif len(simulated) > 4 and len(observed) > 3 and (np.diff(some[:, :_FEW_SITES], axis=0) > 0).all():
+        doubts.append(
+            "Each run is above the one before at every site, as quantiles are. If these are quantiles, they "
+            "are not runs: save the samples that they were worked out from."
+        )
     return doubts
 
 

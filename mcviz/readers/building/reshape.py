@@ -1,5 +1,6 @@
 """A table and its layout, to a runs × sites matrix in an order that does not depend on the file's."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,6 +11,7 @@ from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.readers.cells import names
 from mcviz.readers.cells.labels import SEPARATOR, name_key, natural_order, setting_key
+from mcviz.readers.cells.numbers import typed_number
 from mcviz.readers.roles.evidence import (
     blocks,
     codes_of,
@@ -96,6 +98,7 @@ def _runs_in_columns(table: Table, layout: Layout) -> Reshaped:
         parts, rows = pd.DataFrame({"site": numbered(len(table))}), np.arange(len(table))
     observed = table.numbers(layout.observed)[rows] if layout.observed else None
     columns = [layout.values[index] for index in natural_order(layout.values)]
+    _refuse_quantiles(table, columns)
     if not layout.outputs:
         return Reshaped(
             np.ascontiguousarray(table.matrix(columns, rows).T),
@@ -181,6 +184,7 @@ def _runs_in_rows(table: Table, layout: Layout) -> Reshaped:
     elif layout.observed and (own := _runs_called(layout.observed, run_labels)):
         observed, values = pd.DataFrame(values[own]).bfill().to_numpy()[0], np.delete(values, own, axis=0)
         run_labels = [label for at, label in enumerate(run_labels) if at not in own]
+    _refuse_quantiles(table, run_labels if layout.kind == "rows" else [])
     if summaries := _summaries(run_labels):
         values = np.delete(values, summaries, axis=0)
         notes.append(
@@ -203,6 +207,22 @@ def _runs_in_rows(table: Table, layout: Layout) -> Reshaped:
     return Reshaped(
         values, parts, file_order, labelled, observed, rows if has_sites else None, tuple(notes), groups
     )
+
+
+def _refuse_quantiles(table: Table, runs: Sequence[str]) -> None:
+    """Runs called 5%, 50% and 95%, or 0.05, 0.5 and 0.95, are not runs."""
+    if len(runs) < 3 or not all(re.fullmatch(r"0?\.\d+|[\d.]+ ?%", label) for label in runs):
+        return
+    levels = sorted(
+        typed_number(label.rstrip("% "), "A level") / (100 if "%" in label else 1) for label in runs
+    )
+    if np.allclose(np.add(levels, levels[::-1]), 1) and not (
+        table.options.run_columns or table.options.value_columns
+    ):
+        raise InputError(
+            f"{table.name} holds quantiles ({listing(runs)}), and quantiles are not runs. Save the samples "
+            "that they were worked out from."
+        )
 
 
 def _runs_called(name: str, runs: Sequence[str]) -> list[int]:

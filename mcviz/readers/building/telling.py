@@ -28,7 +28,8 @@ def tell(
     """`table` is the runs' table as it was read, `against` the observed columns, `chosen` any settings."""
     values = layout.stems or layout.values
     if layout.kind == "long" or (layout.stems and not names.is_key(layout.stems[0])):
-        subject = listing(values) if table.has_header else "the values"
+        are_sites = layout.outputs and "output" not in sites
+        subject = listing(values) if table.has_header and not are_sites else "the values"
     else:
         subject, values = "the values", tuple(_collapsed(layout.values))
     if "output" in sites and not layout.outputs:
@@ -40,7 +41,7 @@ def tell(
     by_site = " × ".join(map(shorten, layout.sites)).replace(UNNAMED, "the first column")
     by_site = by_site or ("a column each" if layout.kind == "rows" else "a row each")
     if len(layout.outputs) > 1:
-        by_site += f", for {count(len(layout.outputs), 'output')}"
+        by_site += f", for {count(len(layout.outputs), 'output' if 'output' in sites else 'column')}"
     run = tuple(column for column in layout.run_columns if column != UNNAMED)
     if layout.kind == "columns":
         run = tuple(_collapsed(layout.values))

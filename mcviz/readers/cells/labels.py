@@ -66,7 +66,7 @@ def natural_order(labels: Sequence[str]) -> Array:
     stem = labels[0].rstrip(digits) if len(labels) > 1000 else "-"
     if re.fullmatch(r"[A-Za-z_ ]*", stem) and all(label.rstrip(digits) == stem != label for label in labels):
         return np.lexsort(
-            [np.array(labels), [float(label[len(stem) :]) for label in labels]]
+            [np.array(labels), np.array([label[len(stem) :] for label in labels], float)]
         )  # the quick way
     return np.array(sorted(range(len(labels)), key=lambda index: natural_key(labels[index])), dtype=int)
 

@@ -4,10 +4,11 @@ import re
 import zipfile
 import zlib
 from dataclasses import replace
+from string import digits
 
 from mcviz.errors import InputError
 from mcviz.readers.cells.labels import find_column, match
-from mcviz.readers.cells.names import PART_NAMES
+from mcviz.readers.cells.names import PART_NAMES, is_run
 from mcviz.readers.cells.numbers import looks_numeric
 from mcviz.readers.formats import netcdf, nonmem, numpy_files, stan, vectors
 from mcviz.readers.formats.decoding import as_utf8
@@ -101,8 +102,16 @@ def _read_archive(source: Source, options: ReadOptions, role: str) -> Table:
     if folder := unzipped(source):
         return _read_folder(folder, options, role)
     with source.archive() as archive:
-        is_npz = all(name.endswith(".npy") for name in archive.namelist())
-    return numpy_files.read_npz(source, options, role) if is_npz else read_workbook(source, options, role)
+        if all(name.endswith(".npy") for name in archive.namelist()):
+            return numpy_files.read_npz(source, options, role)
+    try:
+        return read_workbook(source, options, role)
+    except SeveralPartsError as several:
+        sheets = [part for part in several.parts if part[-1].isdigit() and is_run(part.rstrip(digits))]
+        if role != "simulated" or options.sheet or len(sheets) < 3:
+            raise
+    named = Folder(source.name, tuple(Source(sheet, b"") for sheet in sheets))  # a run on each
+    return stack(named, lambda sheet: read_workbook(source, replace(options, sheet=sheet.name), role))
 
 
 def _read_folder(folder: Folder, options: ReadOptions, role: str) -> Table:

@@ -71,7 +71,7 @@ def single_runs(table: Table) -> Table:
     if (
         level
         and not any(map(names.is_run, columns))
-        and not table.frame[level].is_unique
+        and (level == columns[0] or not table.frame[level].is_unique)
         and not Stated.of(table).run
     ):
         raise InputError(

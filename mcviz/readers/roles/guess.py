@@ -94,7 +94,9 @@ def _guess_kind(table: Table, known: Sequence[str], observed: Table | None, twin
         return "columns"
     if _lists_sites(table, known, twins):
         return "columns"
-    if not in_header and _is_long(table, run, known, observed, twins):
+    # Beside 'run, day, east, west' the observations may have a day and a place.
+    has_keys = any(names.is_key(column) and column != run for column in twins) and bool(run)
+    if (has_keys or not in_header) and _is_long(table, run, known, observed, twins):
         return "long"
     if stated.sites:
         return "columns"

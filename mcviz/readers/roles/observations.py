@@ -57,7 +57,7 @@ def guess_observed(table: Table, simulated: Layout | None = None, runs: Table | 
         found = {labels[at]: c for c, at in zip(numeric, match(numeric, labels), strict=True) if at >= 0}
         if found and table.has_header:
             return replace(layout, kind="long", values=tuple(found.values()), outputs=tuple(found))
-    listed = output_column(table, outputs) if outputs and not pairs else None
+    listed = output_column(table, outputs, shared) if outputs and not pairs else None
     if listed and len(outputs) > 1:
         layout = replace(layout, sites=(listed, *(column for column in sites if column != listed)))
     elif listed:
@@ -106,7 +106,7 @@ def _with_value(
     own = [column for column in stated.values if column not in outputs] or list(stated.values)
     if stated.observed or len(own) == 1:
         return replace(layout, values=(stated.observed or own[0],))
-    if twin and named and twin != named and names.is_observed(named):
+    if twin and named and twin != named and names.is_observed(named) and not stated.values:
         doubt = (
             f"{table.name} has both {listing([named, twin])}, and {shorten(named)} was taken as the "
             f"observations. {which('observed_column', [named, twin])}"

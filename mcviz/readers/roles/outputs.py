@@ -1,6 +1,6 @@
 """Which of a table's columns of numbers are to be judged."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -40,14 +40,25 @@ def with_values(
     elif generic and generic not in pairs and find_column(seen, names.OBSERVED):
         values = [generic]
     else:
-        values = list(pairs) or _listed(plain, observed) or _observed_in_run(table, layout, plain)
-        unpaired = find_column(set(seen) - set(pairs.values()), names.OBSERVED)
+        values = (
+            list(pairs) or _listed(plain, observed, keys.values()) or _observed_in_run(table, layout, plain)
+        )
+        unpaired = [
+            c for c in seen if c not in pairs.values() and not (names.is_derived(c) or names.is_covariate(c))
+        ]
         rivals = [column for column in plain if column not in pairs]
-        if pairs and unpaired and rivals:
+        if pairs and rivals and (named := find_column(unpaired, names.OBSERVED)):
+            values = rivals[-1:]
             doubts.append(
-                f"The column {shorten(unpaired)} of the observations was not judged, and may be of "
-                f"{listing(rivals, last='or')}. {which('value_columns', [*rivals, *pairs])}"
+                f"The column {shorten(named)} of the observations was taken to be {shorten(values[0])}, "
+                f"though both files have {listing(pairs)}. {which('value_columns', [*rivals, *pairs])}"
             )
+        elif pairs and rivals and (unpaired := [c for c in unpaired if not names.is_key(c)]):
+            note = (
+                f"The observations' {listing(unpaired)} was not judged, as the runs have nothing of that "
+                "name."
+            )
+            layout = replace(layout, notes=(*layout.notes, note))
     if not values and (generic or len(plain) == 1):
         values = [generic or plain[0]]
     if not values and observed is None and layout.observed is None:
@@ -92,9 +103,13 @@ def paired(simulated: Sequence[str], seen: Sequence[str]) -> dict[str, str]:
     return {column: found[column] for column in simulated if column in found}
 
 
-def output_column(observed: Table, outputs: Sequence[str]) -> str | None:
-    """The column, in a table with a row for each output, that names these outputs."""
+def output_column(observed: Table, outputs: Sequence[str], keys: Collection[str] = ()) -> str | None:
+    """The column, in a table with a row for each output, that names these outputs.
+
+    Beside the `keys` that are already matched, it may be a time whose values head the columns.
+    """
     words = [column for column in ends(observed) if not holds_values(observed, column)]
+    words += [c for c in ends(observed) if keys and len(outputs) > 1 and names.is_key(c) and c not in keys]
     return next((c for c in words if (match(outputs, observed.codes(c)[1]) >= 0).any()), None)
 
 
@@ -104,11 +119,11 @@ def _is_summary_of(column: str, others: Mapping[str, str]) -> bool:
     return (not rest and name_key(column) not in ("total", "score")) or rest in map(name_key, others)
 
 
-def _listed(candidates: Sequence[str], observed: Table | None) -> list[str]:
+def _listed(candidates: Sequence[str], observed: Table | None, keys: Collection[str]) -> list[str]:
     """Those that the observed table names in one of its columns."""
     if observed is None:
         return []
-    if column := output_column(observed, candidates):
+    if column := output_column(observed, candidates, keys):
         return [
             c
             for c, at in zip(candidates, match(candidates, observed.codes(column)[1]), strict=True)
