@@ -55,7 +55,12 @@ def _features(outputs: Array) -> Array:
     # A row's own quantiles tell what sites that are all alike have in common.
     quantiles = np.quantile(scores, [0, 0.1, 0.25, 0.5, 0.75, 0.9, 1], axis=1).T
     spread = np.log(np.column_stack(squares) + 1e-6)
-    return _standardised(np.column_stack([places, spread, quantiles, rankdata(outputs.sum(axis=1))]))
+    features = np.column_stack([rankdata(outputs.sum(axis=1)), places, spread, quantiles])
+    # Where the data are unlike every run, as when they are noisier, a feature can only mislead.
+    low, high = features[1:].min(axis=0), features[1:].max(axis=0)
+    usable = (low <= features[0]) & (features[0] <= high) & (high - low > 1e-6)
+    usable[:2] = True
+    return _standardised(np.clip(features, low, high)[:, usable])
 
 
 def _bumps(summaries: Array, features: Array) -> Array:

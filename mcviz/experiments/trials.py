@@ -82,7 +82,7 @@ def _single_runs(setup: Setup, numbered: Sequence[tuple[int, Mapping[str, Any]]]
     for number, changes in numbered:
         rng = block_rng(setup.seed, Stream.FITTING, number)
         try:
-            found.append(setup.model.run_block({**setup.values, **changes}, setup.observation, rng).first(1))
+            found.append(setup.model.run_block(setup.at(changes).values, setup.observation, rng).first(1))
         except ModelError as error:
             values = ", ".join(f"{name}={value:.4g}" for name, value in changes.items())
             raise ModelError(f"The model failed at {values}: {error}") from None

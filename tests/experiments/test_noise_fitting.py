@@ -145,3 +145,12 @@ def test_help_survives_a_windows_console(monkeypatch):
         main(["distribution", "--help"])
     console.flush()
     assert b"usage" in console.buffer.getvalue()
+
+
+def test_a_budget_is_not_misled_by_noise_that_the_model_lacks(write):
+    source = (
+        "import numpy as np\nPARAMETERS = {'step': {'default': 5, 'low': 1, 'high': 40, 'integer': True}}\n"
+        "OBSERVED = 17 * np.arange(30) + np.random.default_rng(1).normal(0, 20, 30)\n"
+        "def simulate(rng, step): return list(range(0, 30 * step, step))"
+    )
+    assert fit_model(mcviz.prepare(write("m.py", source)), budget=300).parameters == {"step": 17}
