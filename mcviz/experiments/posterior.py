@@ -16,7 +16,10 @@ _NEAREST = 0.3  # of the runs
 
 def plausible(positions: Array, outputs: Array, observed: Array) -> Array:
     """Draws from the posterior, for runs whose `positions` are spread evenly over a region that holds it."""
-    features = _features(np.vstack([observed, outputs]))
+    outputs = np.vstack([observed, outputs])
+    features = _features(
+        _as_rough_as_data(np.sqrt(outputs) if outputs.min() >= 0 else outputs, positions.shape[1])
+    )
     # Not the left-out values: beside the features, they would give each run's own parameters away.
     first = _predicted(features, positions)[0]
     summaries = _predicted(np.column_stack([features, _bumps(first, features)]), positions)[1]
@@ -37,11 +40,27 @@ def _standardised(values: Array) -> Array:
     return ratio(values - values[1:].mean(axis=0), values[1:].std(axis=0), 0)
 
 
+def _as_rough_as_data(outputs: Array, parameters: int) -> Array:
+    """Blur the runs if the data stray further from their main patterns than any run does.
+
+    Otherwise the regression leans on exact relations between sites that hold in the model alone.
+    """
+    centred = outputs - outputs[1:].mean(axis=0)
+    if centred.shape[1] <= parameters + 1:
+        return outputs
+    patterns = np.linalg.svd(centred[1:], full_matrices=False)[2][: parameters + 1]
+    strays = ((centred - centred @ patterns.T @ patterns) ** 2).mean(axis=1)
+    if strays[0] <= strays[1:].max():
+        return outputs
+    blur = np.random.default_rng(0).normal(0, np.sqrt(strays[0] - strays[1:].mean()), outputs[1:].shape)
+    return np.vstack([outputs[0], outputs[1:] + blur])
+
+
 def _features(outputs: Array) -> Array:
     """Each row's place on the main patterns of the runs, and measures of how it scatters about them."""
     from scipy.stats import rankdata
 
-    scores = _standardised(np.sqrt(outputs) if outputs.min() >= 0 else outputs)
+    scores = _standardised(outputs)
     scores[0] = np.clip(scores[0], scores[1:].min(axis=0), scores[1:].max(axis=0))
     most = min(_MOST_COMPONENTS, len(scores) // 10)
     patterns = np.linalg.svd(scores[1:], full_matrices=False)[2][:most]

@@ -48,10 +48,10 @@ def _value_axis(parameter: Parameter, values: Array) -> dict[str, Any]:
 
 def _plausible_chart(fitted: FittedParameter, colour: str) -> Chart:
     parameter = fitted.parameter
-    counts, edges = np.histogram(parameter.to_unit(fitted.refits), 24)
+    counts, edges = np.histogram(parameter.to_unit(fitted.refits), 14)
     values, shares = parameter.from_unit(edges), 100 * counts / counts.sum()
     axis = _value_axis(parameter, values)
-    figure = new_figure(parameter.title_with_unit, "Share of plausible values (%)", height=290, x=axis)
+    figure = new_figure(parameter.title_with_unit, "Plausibility (%)", height=290, x=axis)
     figure.add_vrect(x0=fitted.interval[0], x1=fitted.interval[1], fillcolor=tint(colour, 0.2), line_width=0)
     marks.line(figure, values, [*shares, shares[-1]], None, colour, width=3, shape="hv")
     marks.points(figure, [fitted.value], [0], None, size=11)

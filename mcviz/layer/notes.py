@@ -105,7 +105,7 @@ def layer_remarks(study: Study, *, suggest: bool = True) -> tuple[str, ...]:
     layer, notes = study.layer, []
     if layer.noise and study.bare:
         notes.append(
-            f"The runs include {noise_in_words(layer.noise, study.terms)} (noise {layer.noise}), which "
+            f"The runs have noise {layer.noise}, that is, {noise_in_words(layer.noise, study.terms)}. It "
             f"carries {percent(noise_share(study))} of their variance."
         )
     if layer.fitted and not (study.origin and study.origin.fitted_to_data):

@@ -140,7 +140,7 @@ def _what_changed(before: _Before, result: Assessment) -> Statement:
     study, passed = result.study, result.overall.verdict is Verdict.CONSISTENT
     if study.layer.keep != before.layer.keep or not study.layer.noise:
         return Statement(
-            "Now only runs that took off count.", f"They are {percent(study.share_kept)} of all."
+            "Now only runs that took off count.", f"That is {percent(study.share_kept)} of the runs."
         )
     noise = capital(noise_in_words(study.layer.noise, study.terms))
     return Statement(
