@@ -227,7 +227,7 @@ class Setup:
 
 def _run_blocks(
     model: Model, values: Values, observation: Observation, seed: int, stream: int, blocks: range
-) -> tuple[Runs | None, str | None]:
+) -> tuple[list[Runs], str | None]:
     """The runs that finished, and why the next one did not."""
     parts, failure = [], None
     for block in blocks:
@@ -236,16 +236,19 @@ def _run_blocks(
         except ModelError as error:
             failure = f"The model failed in run {block * model.block_size + 1:,}: {error}"
             break
-    if not parts:
-        return None, failure
-    size, lengths = model.block_size, np.array([len(part) for part in parts])
-    numbers = blocks.start * size + np.flatnonzero(np.arange(size) < lengths[:, None])
-    return replace(Runs.join(parts), numbers=numbers, tried=(blocks.start + len(parts)) * size), failure
+    size = model.block_size
+    if size == 1 and parts:  # as one part, since each has its overhead
+        numbers = blocks.start + np.flatnonzero([len(part) for part in parts])
+        return [replace(Runs.join(parts), numbers=numbers, tried=blocks.start + len(parts))], failure
+    # Left apart, so that large blocks are copied only once, by whoever collects them.
+    return [
+        replace(part, numbers=np.arange(block * size, block * size + len(part)), tried=(block + 1) * size)
+        for block, part in zip(blocks, parts, strict=False)
+    ], failure
 
 
-def _deliver(result: tuple[Runs | None, str | None]) -> Generator[Runs, None, None]:
-    runs, failure = result
-    if runs is not None:
-        yield runs
+def _deliver(result: tuple[list[Runs], str | None]) -> Generator[Runs, None, None]:
+    parts, failure = result
+    yield from parts
     if failure:
         raise ModelError(failure)

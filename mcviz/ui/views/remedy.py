@@ -57,7 +57,8 @@ def offer(workspace: Workspace, result: Assessment) -> int:
 def _points_to_noise(workspace: Workspace, result: Assessment) -> bool:
     layer, setup = result.study.layer, workspace.setup
     already_fitted = layer.fitted or (layer.noise and setup and setup.fitted)
-    return not already_fitted and any(finding.remedy == "noise" for finding in result.overall.findings)
+    # Every check that failed, since one wild value can lead a finding that noise also lies behind.
+    return not already_fitted and any(check.remedy == "noise" for check in result.overall.checks)
 
 
 def _row(sentence: str, button: str, key: str, about: str) -> bool:
