@@ -51,19 +51,17 @@ def test_a_click_on_a_town_shows_its_histogram(new_tab):
 
 
 def test_slow_runs_can_be_stopped_and_what_arrived_stays(new_tab):
-    tab = new_tab("?runs=100000")
+    tab = new_tab("?runs=20000")
     tab.page.get_by_text("Slow pace").click()
     tab.settle().page.locator("button:visible", has_text="Run").first.click()
     tab.page.get_by_test_id("stProgress").wait_for()
     shown = int(tab.press("Stop").figures["Runs"].replace(",", ""))
-    assert 3 <= shown < 100_000 and tab.charts == 3
+    assert 3 <= shown < 20_000 and tab.charts == 3
     assert f"of {shown:,} runs" in tab.text
 
 
 def test_controls_that_were_off_screen_show_their_values(new_tab):
-    tab = new_tab("sites?view.sites=spread").type(
-        "Runs", 100_000
-    )  # progress stands in for the page meanwhile
+    tab = new_tab("sites?runs=99&view.sites=spread").go("your_data").go("sites")
     assert tab.page.get_by_role("radio", checked=True).inner_text() == "Watch it spread"
     boxes = tab.type("α", 0.5).press("Change the data").page.get_by_role("spinbutton", name="α")
     assert [box.input_value() for box in boxes.all()] == ["0.5", "0.5"]
