@@ -99,6 +99,7 @@ def workbook(frame, formats):
 
 def a_sheet_a_run(file):
     with pd.ExcelWriter(file, engine="xlsxwriter") as writer:
+        pd.DataFrame({"Notes": ["Made up"]}).to_excel(writer, sheet_name="About", index=False)
         for number, run in enumerate(EACH_RUN):
             run.to_excel(writer, sheet_name=f"Run {number}", index=False)
 

@@ -191,6 +191,11 @@ def test_the_doubt_offers_the_flag_that_settles_it(read, name):
         (SEEN, LONG.assign(ill=np.tile(VECTOR, 24)), "compared with itself"),
         (SEEN, pd.concat([LONG, SEEN.assign(run=0)]), "Run 1 equals the observations"),
         (SEEN, LONG.assign(day=LONG["day"] - 1), "one site out"),
+        (
+            VALUES,
+            LONG.assign(day=LONG["day"].map(" abcdef".__getitem__)).sample(frac=1, random_state=1),
+            "not in the order",
+        ),
         (SEEN[::-1], npy(MATRIX), "not in the order of their labels"),
     ],
 )

@@ -158,6 +158,10 @@ def _by_position(runs: Reshaped, found: Reshaped, runs_file: str, observed_file:
 def _out_of_order(side: Reshaped) -> bool:
     """Numbers or dates that should have told the order, and do not rise."""
     labels = side.labels
+    if len(side.values) > 1 and side.source_rows is not None and side.parts.shape[1] == 1:
+        steps = np.diff(np.unique(side.source_rows), prepend=-1)
+        if steps.max() > 1 and (len(steps) > 2 and np.ptp(steps[1:])):  # shuffled rows have no order to go by
+            return bool((np.diff(side.file_order) < 0).any())
     ordered = _count_from(labels) is not None or (
         all(map(ISO.fullmatch, labels))
         or (names.is_time(side.parts.columns[0]) and all(map(is_plain_number, labels)))

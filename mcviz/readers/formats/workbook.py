@@ -6,10 +6,11 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from mcviz.errors import InputError
+from mcviz.readers.cells.numbers import looks_numeric
 from mcviz.readers.formats import netlogo
 from mcviz.readers.formats.cell_formats import column_number, formatted_cells
 from mcviz.readers.formats.delimited import read_delimited, unsplit
-from mcviz.readers.formats.grid import table_from_rows
+from mcviz.readers.formats.grid import HEAD_ROWS, table_from_rows
 from mcviz.readers.formats.parts import choose_part
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.source import Source
@@ -33,8 +34,16 @@ def read_workbook(source: Source, options: ReadOptions, role: str) -> Table:
             f"{source.name} is damaged, protected by a password, or not a workbook. Save it again as xlsx or "
             "CSV."
         ) from error
-    name = choose_part([name for name, sheet in sheets.items() if sheet.height], options, role, source.name)
-    source.check_shape(sheets[name].height, sheets[name].width)
+    filled = [name for name, sheet in sheets.items() if sheet.height]
+    for name in filled:
+        source.check_shape(sheets[name].height, sheets[name].width)
+    with_numbers = [name for name in filled if _has_numbers(sheets[name])]  # not a sheet of notes
+    name = choose_part(
+        with_numbers if len(with_numbers) == 1 and not (options.sheet or role == "sites") else filled,
+        options,
+        role,
+        source.name,
+    )
     cells, (top, left) = sheets[name].to_python(), sheets[name].start or (0, 0)
     percent, dates = formatted_cells(source, name)
     rows = [
@@ -45,6 +54,11 @@ def read_workbook(source: Source, options: ReadOptions, role: str) -> Table:
         return read_delimited(Source(source.name, "\n".join(lines).encode()), options)
     table = table_from_rows(netlogo.as_table(rows, source.name), source.name, options)
     return _stored_fractions(table) if percent else table
+
+
+def _has_numbers(sheet: Any) -> bool:
+    rows = sheet.to_python(nrows=HEAD_ROWS)
+    return sum(looks_numeric(str(cell)) for row in rows for cell in row[:100]) > 1
 
 
 def _cell_text(cell: Any, percent: bool, dated: bool) -> str:

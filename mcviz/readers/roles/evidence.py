@@ -166,7 +166,7 @@ def find_twins(table: Table, observed: Table | None) -> dict[str, str]:
     theirs = [column for column in ends(observed) if column != UNNAMED or not counts_rows(observed)]
     twins = {}
     if table.has_header and observed.has_header:
-        twins = {c: twin for c in ours if (twin := find_column(theirs, [name_key(c)]))}
+        twins = {c: twin for c in ours if not c.isdigit() and (twin := find_column(theirs, [name_key(c)]))}
     if len(ours) > 3 * _ID_COLUMNS:
         ours = [column for column in ours if names.is_key(column) or not holds_values(table, column)]
     ours = [column for column in ours if column not in twins and not names.is_run(column)]
