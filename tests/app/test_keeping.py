@@ -189,3 +189,11 @@ def test_a_fit_of_the_noise_alone_comes_back_too():
     app.workspace.adopt(mcviz.assess(np.arange(8.0) % 3 * 2, np.random.default_rng(1).random((60, 8))).study)
     fitted = app.visit("fit", fit="fit").press("Fit the noise")
     assert App("fit", browser=ME).text == fitted.text and kept_files(f"{store.RESULT}*")
+
+
+def test_a_dropped_folder_of_runs_is_kept_as_one_file_and_is_ready_to_judge_again():
+    rows = "".join(f"site {site},{{0}}.{site}\n" for site in range(400))
+    files = {f"run_{run}.csv": f"site,value\n{rows.format(run)}".encode() for run in range(25)}
+    App("your_data", browser=ME).drop(files | {"observed.csv": f"site,value\n{rows.format(40)}".encode()})
+    assert len(kept_files()) <= 3
+    assert "25 runs at 400 sites" in App("your_data", browser=ME).text

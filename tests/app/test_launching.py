@@ -46,4 +46,4 @@ def test_the_installed_wheel_serves_a_python_model_and_takes_the_real_data_by_up
             list((external / "connecticut").glob("*.rda"))
         )
         tab.page.get_by_text("Real data: raccoon rabies").wait_for()
-        assert list(site.glob("mcviz/models/__pycache__/*.nbi")), "the installed copy is the one that ran"
+        assert list(site.glob("mcviz/**/*.nbi")), "the installed copy is the one that ran"

@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from mcviz.readers.formats.folders import Folder
 from mcviz.readers.source import Source
 from mcviz.report import study_file
 from mcviz.report.sections import Section
@@ -160,7 +161,9 @@ def _result_name(key: Hashable) -> str:
 def _suffix(value: Any) -> str | None:
     if isinstance(value, bytes):
         return ".upload" if len(value) > _SMALL else None
-    return study_file.SUFFIX if isinstance(value, Study) else ".json" if isinstance(value, Section) else None
+    if isinstance(value, Section | Folder):  # a folder may have thousands of files, and is kept as one
+        return ".json"
+    return study_file.SUFFIX if isinstance(value, Study) else None
 
 
 def _identity(value: Any) -> Hashable:
