@@ -40,6 +40,10 @@ def serve(config: dict[str, Any]) -> None:
     import streamlit as st
     from starlette.middleware import Middleware
 
+    # A page that polls for a job asks once more after the job is done, which is no news for the terminal.
+    logging.getLogger("streamlit.runtime.app_session").addFilter(
+        lambda said: "The fragment" not in str(said.msg)
+    )
     st.App(app_folder() / "app.py", middleware=[Middleware(_HeadStart)]).run(config=config)
 
 
