@@ -26,7 +26,7 @@ def headline(change: Change) -> Statement:
             f"needs {wanted}.",
         )
     detail = (
-        f"Over {count(len(change.checks), 'check')}, {share_of_runs(test, 'random reassignments')} of the "
+        f"Across {count(len(change.checks), 'check')}, {share_of_runs(test, 'random reassignments')} of the "
         f"runs {'differs' if test.extreme == 1 else 'differ'} as much ({p_equals(test.p)})."
     )
     if change.checks.empty:
