@@ -111,12 +111,14 @@ def test_a_precise_fit_of_a_wrong_model_ends_with_the_verdict(cli, line):
     assert "not consistent" in last and "look more precise than they are" in last
 
 
-def test_ctrl_c_keeps_what_was_finished(line, capsys):
+def test_ctrl_c_keeps_what_was_finished(line, capsys, monkeypatch):
+    monkeypatch.setattr("mcviz.models.setup._TASK_SECONDS", 0)  # the task in hand is lost, so make it one run
+
     def interrupted(stop, *words):
         assert main([*words, "--model", str(line(stop=stop)), "--workers", "1", "--json"]) == 130
         return json.loads(capsys.readouterr().out)
 
-    assert 20 < interrupted(300, "check")["runs"] < 300
+    assert 290 < interrupted(300, "check")["runs"] < 300
     found = interrupted(700, "fit", "--budget", "2000")
     assert found["stopped"] and found["parameters"]["slope"] == pytest.approx(2, abs=1)
 
