@@ -29,7 +29,7 @@ from mcviz.overall.judge import overall_test
 from mcviz.overall.result import Overall
 from mcviz.readers.memory import study_from_arrays
 from mcviz.study import Study
-from mcviz.text import count, listing, number, shorten
+from mcviz.text import count, listing, number, site_name
 
 MIN_RUNS = 3  # a leave-one-out variance needs two other runs
 GENEROUS = "The parameters were fitted to these same data, so the p-value is generous."
@@ -93,6 +93,18 @@ class Assessment(Shown):
     def overall_so_far(self) -> Overall | None:
         """The overall test if it has been computed, for callers that must not wait for it."""
         return vars(self).get("overall")
+
+    @property
+    def failed_statistics(self) -> tuple[str, ...]:
+        """A message for each of the user's own statistics that could not be used."""
+        if self.groups:
+            return tuple(problem for group in self.groups.values() for problem in group.failed_statistics)
+        return self._own_statistics[1]
+
+    @property
+    def passed(self) -> bool:
+        """What a build asks for: consistent, with no doubt about the reading and no statistic left out."""
+        return self.overall.verdict is Verdict.CONSISTENT and not (self.doubts or self.failed_statistics)
 
     @lazy
     def _own_statistics(self) -> tuple[dict[str, Array], tuple[str, ...]]:
@@ -202,7 +214,7 @@ class Assessment(Shown):
                 *layer_warnings(study),
                 *inner,
             )
-        notes = [*self._own_statistics[1], *layer_warnings(study)]
+        notes = [*self.failed_statistics, *layer_warnings(study)]
         if self.y2.verdict is Verdict.TOO_FEW_RUNS:
             notes.append(f"No verdict from {study.runs} runs: {self.y2.runs_needed} runs are needed.")
         constant = self.moments.squares == 0
@@ -267,9 +279,9 @@ class Assessment(Shown):
         if sizes[site] < 10 or abs(worst["observed"] - worst["mean"]) < 3 * float(np.ptp(runs[:, site])):
             return ""
         return (
-            f"At {shorten(worst['site'])} the observation is {number(sizes[site], 2)} standard deviations "
-            "from the runs' mean. The outlier test and the envelopes go by rank, and cannot tell that from a "
-            "narrow miss."
+            f"At {site_name(worst['site'], self.study.terms.site)} the observation is "
+            f"{number(sizes[site], 2)} standard deviations from the runs' mean. The outlier test and the "
+            "envelopes go by rank, and cannot tell that from a narrow miss."
         )
 
     @property

@@ -10,7 +10,6 @@ from typing import Any
 from mcviz.assessment import Assessment, assess
 from mcviz.change.diff import diff
 from mcviz.change.result import Change
-from mcviz.checks.monte_carlo import Verdict
 from mcviz.display.assessments import AssessmentView
 
 __all__ = ["LEVEL", "assert_consistent", "assert_same"]
@@ -39,7 +38,8 @@ def assert_consistent(
     Raises
     ------
     AssertionError
-        With the findings as its message; also if the runs are too few, or their reading is in doubt.
+        With the findings as its message; also if the runs are too few, their reading is in doubt, or one of
+        your statistics fails.
 
     Examples
     --------
@@ -49,7 +49,7 @@ def assert_consistent(
     __tracebackhide__ = True
     study = observed.study if isinstance(observed, Assessment) else observed
     result = assess(study, simulated, level=level, **options)
-    if result.overall.verdict is not Verdict.CONSISTENT or result.doubts:
+    if not result.passed:
         raise AssertionError(AssessmentView(result).card().as_text())
     return result
 

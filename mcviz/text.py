@@ -77,5 +77,10 @@ def without_output(label: str, output: str) -> str:
     return label.removeprefix(f"{output} · ") if output else label
 
 
+def site_name(label: object, noun: str) -> str:
+    """A label that is only a number gets its noun, as in 'site 6'."""
+    return f"{noun} {label}" if str(label).isdigit() else shorten(label)
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]

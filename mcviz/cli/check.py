@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> Output:
         write(options.report, html_report(result).encode())
     if options.save:
         write(options.save, to_bytes(SavedStudy(result.study)))
-    status = int(options.strict and (result.overall.verdict is not Verdict.CONSISTENT or bool(result.doubts)))
+    status = int(options.strict and not result.passed)
     if options.json:
         return Output([], _fields(result), result.notes, status)
     said = (*result.doubts, *caveats(result))  # beside the verdict

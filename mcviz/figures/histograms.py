@@ -57,7 +57,7 @@ def bin_edges(values: Array, include: tuple[float, ...] = ()) -> Array:
     step = round_step(max((high - low) / _BINS, 1e-9 * abs(high))) if high > low else 1.0
     offset = 0.0
     if is_whole(values):
-        step, offset = max(1, math.floor(step)), 0.5
+        step, offset = max(1.0, float(math.floor(step))), 0.5
     first, last = math.floor((low + offset) / step), math.floor((high + offset) / step) + 1
     return np.arange(first, last + 1) * step - offset
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcviz.checks.monte_carlo import Verdict
-from mcviz.overall.declaration import Account, Check
+from mcviz.overall.declaration import PATTERNS, Account, Check
 from mcviz.overall.declared.scatter import OUTPUTS_TOGETHER
 from mcviz.overall.result import Finding
 
@@ -16,11 +16,17 @@ Failure = tuple[Finding, Check, Account]
 def by_cause(failures: Sequence[Failure]) -> tuple[Finding, ...]:
     """`failures` and the findings both have the most surprising first."""
 
-    def precedence(place: int) -> tuple[bool, bool, bool, int]:
+    def precedence(place: int) -> tuple[bool, bool, bool, bool, int]:
         """Checks that account for the misses come first, and those that only repeat others last."""
         _, check, account = failures[place]
         repeats = check.outcome or check is OUTPUTS_TOGETHER
-        return repeats, not account.explains, check.symptom and bool(account.explains), place
+        return (
+            repeats,
+            not account.explains,
+            not set(account.explains) >= PATTERNS,
+            check.symptom and bool(account.explains),
+            place,
+        )
 
     def accounts_for(cause: int, place: int) -> bool:
         (leader, _, account), (other, check, _) = failures[cause], failures[place]

@@ -10,7 +10,7 @@ from mcviz.arrays import Array
 from mcviz.checks.monte_carlo import Tail
 from mcviz.overall.pool import Pool
 from mcviz.overall.units import Units
-from mcviz.text import count, listing, span, without_output
+from mcviz.text import count, listing, site_name, span, without_output
 
 Topic = Literal["sites", "correlation", "residuals"]  # the page that shows the check
 
@@ -83,11 +83,10 @@ class Case:
         return count(int(how_many), self.site, self.sites)
 
     def names(self, sites: Sequence[int] | Array, most: int = 3) -> str:
-        """A label that is only a number gets its noun, as in 'site 6'."""
         labels = [
             without_output(label, self.pool.output) for label in self.pool.labels[np.asarray(sites, int)]
         ]
-        return listing([f"{self.site} {label}" if str(label).isdigit() else label for label in labels], most)
+        return listing([site_name(label, self.site) for label in labels], most)
 
     def largest(self, sizes: Array, most: int = 3, above: float = -np.inf) -> Array:
         """The table's rows for the varied sites with the largest `sizes`: one, and more if `above` that."""

@@ -34,6 +34,7 @@ def overall_test(study: Study, level: float, own: Mapping[str, Array] | None = N
     whole = Pool(values, study.sites, study.terms)
     scored = list(_score_all(study, whole, own or {}))
     scores = np.array([entry.scores for entry in scored] or [np.zeros(whole.rows)])
+    scores += 1e-5 * np.tanh(scores.mean(axis=0) / 10)  # between rows that tie, the other checks decide
     adjusted, highest = step_down(scores)
     test = monte_carlo_test("Overall", highest[0] - 1e-9, highest[1:], level=level)
     failing = test.verdict is Verdict.NOT_CONSISTENT

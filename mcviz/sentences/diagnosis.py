@@ -29,6 +29,9 @@ def headline(result: Assessment) -> Statement:
     detail, tone = [_how_unusual(result), y2_contrast(result)], TONES[overall.verdict]
     if overall.is_close_call:
         detail.insert(1, "That is a close call: more runs could change it.")
+    if result.failed_statistics and tone == "good":
+        detail.append("Not all of your own statistics could be used.")
+        tone = "caution"
     if study.reading and study.reading.doubts:
         title = f"If the files were read rightly, {title[0].lower()}{title[1:]}"
         tone = "caution" if tone == "good" else tone
@@ -65,11 +68,16 @@ def could_have_missed(result: Assessment) -> str:
 def y2_contrast(result: Assessment) -> str:
     """Empty where Y² and the overall test agree."""
     y2, passed = result.y2, result.overall.verdict is Verdict.CONSISTENT
+    about_size = any(f.too_close or f.check == "spread" for f in result.overall.findings[:1])
+    if y2.verdict is Verdict.CONSISTENT and about_size:
+        return (
+            f"Y² alone passes ({p_equals(y2.p)}): it weighs the misses differently, and is less sharp here."
+        )
     if y2.verdict is Verdict.CONSISTENT and not passed:
         return f"Y² alone passes ({p_equals(y2.p)}), because it asks only how large the misses are in all."
     if y2.verdict in (Verdict.NOT_CONSISTENT, Verdict.TOO_CLOSE) and passed:
         found = "would object" if y2.verdict is Verdict.NOT_CONSISTENT else "finds the data too close"
-        return f"Y² alone {found} ({p_equals(y2.p)}), but among so many checks that can be chance."
+        return f"Y² alone {found} ({p_equals(y2.p)}), but one test among several can do that by chance."
     if y2.verdict is Verdict.TOO_CLOSE and result.overall.verdict is Verdict.NOT_CONSISTENT:
         return f"Y² alone finds the misses unusually small ({p_equals(y2.p)}); it does not see their pattern."
     return ""

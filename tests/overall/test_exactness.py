@@ -26,11 +26,19 @@ def dying_out(rng, runs):
     return faults.epidemic(rng, runs) * (rng.random((runs, 1)) < 0.5)
 
 
+def nearly_all_or_nothing(rng, runs):
+    """Running totals, of which one falls once and one lies between the two kinds."""
+    totals = rng.poisson(1, (runs, 30)).cumsum(axis=1) + 500.0 * (rng.random((runs, 1)) < 0.5)
+    totals[3, 20], totals[4] = totals[3, 19] - 1, 250 + np.arange(30)
+    return totals
+
+
 DESCRIBED = {**faults.GRID, "height": np.arange(100) % 7, "group": list("abcd") * 25}
 MODELS = {
     "field": (faults.field, DESCRIBED),
     "sparse": (sparse, faults.GRID),
     "dying out": (dying_out, faults.CALENDAR),
+    "all or nothing": (nearly_all_or_nothing, faults.CALENDAR),
     "spread": (faults.spread, None),
 }
 

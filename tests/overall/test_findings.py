@@ -1,5 +1,6 @@
 """Planted faults are found, named, placed and put in words."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,16 @@ def varied_peak(rng, runs):
     return rng.standard_normal((runs, 30)) + 30 * np.eye(30)[rng.integers(30, size=runs)]
 
 
+def all_or_nothing(rng, runs):
+    return np.where(
+        rng.random((runs, 1)) < 0.6, rng.normal(800, 20, (runs, 1)), rng.geometric(0.3, (runs, 1))
+    ).round()
+
+
+def running_total(rng, runs):
+    return rng.poisson(3, (runs, 30)).cumsum(axis=1)
+
+
 # A check's name: the model, its sites, and what is done to one of its runs.
 PLANTED = {
     "bias": (lambda r, n: r.standard_t(1, (n, 100)), None, lambda x, r: x + 2),
@@ -47,6 +58,8 @@ PLANTED = {
     "correlation": (faults.plain, faults.GRID, lambda x, r: np.sin(X * 1.26) + np.sin(Y * 1.26)),
     "never produced": (lambda r, n: faults.plain(r, n) * ~ONE, None, lambda x, r: x + 0.01 * ONE),
     "impossible value": (faults.counts, None, lambda x, r: x + 0.5 * ONE),
+    "gap": (all_or_nothing, None, lambda x, r: np.array([400.0])),
+    "reversal": (running_total, faults.CALENDAR, lambda x, r: np.where(np.arange(30) == 20, x[19] - 1, x)),
     "covariate: height": (faults.plain, DESCRIBED, lambda x, r: x + 3 * (DESCRIBED["height"] - 0.5)),
     "groups": (faults.plain, DESCRIBED, lambda x, r: x + (DESCRIBED["group"] == "c") * 1.6 - 0.4),
 }
@@ -83,6 +96,30 @@ def test_the_site_at_fault_is_named(name):
 @pytest.mark.parametrize("name", ["site", "never produced"])
 def test_a_gross_fault_is_found_with_few_runs(name, runs):
     assert planted(name, runs).overall.findings[0].check == name
+
+
+@pytest.mark.parametrize("delay", [2, 4, 8, 20, -10])
+def test_a_delay_of_any_size_is_one_finding_that_gives_it(delay):
+    rng, curve = np.random.default_rng(12), 100 * np.exp(-((np.arange(60) - 25) ** 2) / 50)
+    observed, runs = rng.poisson(np.roll(curve, delay)), rng.poisson(curve, (199, 60))
+    (finding,) = mcviz.assess(observed, runs, sites={"time": 7 * np.arange(60)}).overall.findings
+    amount, direction = re.search(r"best (\S+) time steps (\w+)", finding.sentence).groups()
+    assert (float(amount), direction) == (
+        pytest.approx(abs(delay), rel=0.15),
+        "late" if delay > 0 else "early",
+    )
+
+
+def test_too_many_yeses_are_a_matter_of_level():
+    rng = np.random.default_rng(13)
+    (finding,) = mcviz.assess(np.arange(100) < 90, rng.random((499, 100)) < 0.5).overall.findings
+    assert "90 of 100" in finding.sentence or "90 in all" in finding.sentence
+
+
+def test_very_large_values_can_be_drawn():
+    runs = 1e99 * np.random.default_rng(14).normal(size=(100, 20))
+    result = mcviz.assess(runs[0] + 2e99, runs[1:])
+    assert result.plot("finding 1").data
 
 
 def test_too_few_runs_still_say_how_many_lie_outside():
@@ -210,6 +247,8 @@ def test_a_statistic_that_fails_is_named_and_the_others_stay(broken, cause):
     result = mcviz.assess(observed, runs[1:], statistics={"mine": broken, **zigzag})
     assert any("“mine”" in note and cause in note for note in result.notes)
     assert result.overall.findings[0].check == "zigzag"
+    assert not mcviz.assess(runs[0], runs[1:], statistics={"mine": broken}).passed
+    assert mcviz.assess(runs[0], runs[1:]).passed
     assert result.y2.p == mcviz.assess(observed, runs[1:]).y2.p
 
 

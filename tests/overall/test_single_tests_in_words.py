@@ -43,7 +43,7 @@ def test_a_value_far_out_is_remarked_on_where_ranks_pass_it(runs):
         "Outliers",
         "Global envelope",
     ]
-    assert any("At 4 " in note for note in result.notes)
+    assert any("At site 4 " in note for note in result.notes)
 
 
 def test_a_test_that_cannot_fail_is_not_counted_as_passed(runs):

@@ -3,10 +3,17 @@
 from collections.abc import Iterator
 
 from mcviz.overall.declaration import Check
-from mcviz.overall.declared import described, level, nearby, scatter, single_sites, unreachable
+from mcviz.overall.declared import described, level, nearby, scatter, single_sites, timing, unreachable
 from mcviz.overall.pool import Pool
 
-CHECKS = (*unreachable.CHECKS, *level.CHECKS, *scatter.CHECKS, *single_sites.CHECKS, *nearby.CHECKS)
+CHECKS = (
+    *unreachable.CHECKS,
+    *level.CHECKS,
+    *timing.CHECKS,
+    *scatter.CHECKS,
+    *single_sites.CHECKS,
+    *nearby.CHECKS,
+)
 
 
 def checks_for(pool: Pool) -> Iterator[Check]:

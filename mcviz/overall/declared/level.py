@@ -3,8 +3,7 @@
 import numpy as np
 
 from mcviz.arrays import Array
-from mcviz.overall import places
-from mcviz.overall.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.overall.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, quantiles
 from mcviz.overall.pool import Pool
 from mcviz.text import number, percent
 
@@ -13,12 +12,13 @@ _KIN = PATTERNS | SYMPTOMS
 
 def _bias(case: Case) -> Account:
     pool, units = case.pool, case.units
-    beyond = (pool.first_values - pool.ranking.median[pool.varied]) * (1 if case.high else -1) > 0
+    beyond = pool.scores[:, 0] > 0 if case.high else pool.scores[:, 0] < 0
+    averages = pool.totals / len(pool.values)
     return Account(
         f"The data run {units.more(case.high)} than the model throughout",
-        f"{beyond.sum():,} of {case.count(pool.size)} are {units.more(case.high)} than the middle run, and "
-        f"they average {units.amount(pool.first_values.mean(), 4)} against the runs' "
-        f"{number(pool.first_expected.mean(), 4)}",
+        f"{beyond.sum():,} of {case.count(pool.size)} are {units.more(case.high)} than is usual in the runs, "
+        f"and the average is {units.amount(averages[0], 4)}, against "
+        f"{number(quantiles(averages[1:], 0.5)[0], 4)} in a typical run",
         "a rate or a starting level that is off is the usual cause",
         explains=case.accounts_for_misses(np.ones(pool.size)),
         effect=abs(float(case.statistic[0])),
@@ -84,14 +84,13 @@ def _describe_zeros(case: Case) -> Account:
     rarest = [site for site in np.argsort(at_floor.mean(axis=1), kind="stable") if at_floor[site, 0]][:3]
     sites = _floor(pool)[rarest] if case.high and rarest else np.empty(0, int)
     size = f"{counts[0]:,} are {what}, where 95% of runs have {case.usual(counts)}"
+    fault = f"Too few {case.sites} are {what}"
     if len(sites):
-        size += (
-            f", and only {percent(at_floor[rarest[0], 1:].mean())} have {case.names(sites[:1])} among them"
-        )
+        share = at_floor[rarest[0], 1:].mean()
+        size += f", and {case.names(sites[:1])} is so in {percent(share) if share else 'none'} of them"
+        fault = f"The data are {what} where the model seldom is, such as at {case.names(sites)}"
     return Account(
-        f"Too many {case.sites} are {what}, most oddly {case.names(sites)}"
-        if len(sites)
-        else f"Too few {case.sites} are {what}",
+        fault,
         size,
         "missing reports entered as zeros are the usual cause"
         if case.high
@@ -129,38 +128,9 @@ def _amplitude(case: Case) -> Account:
     )
 
 
-def _rise(pool: Pool) -> Array:
-    """How fast the mean curve rises at each site, in its sds for each unit of time."""
-    keys = np.column_stack([places.series_of(pool.sites), places.filled(pool.sites["time"])])
-    new = np.append(True, np.diff(keys, axis=0).any(axis=1))  # the sites are sorted by these keys
-    moment, (series, time) = new.cumsum() - 1, keys[new].T
-    curve, steps = np.bincount(moment, pool.mean) / np.bincount(moment), np.arange(len(time))
-    before = np.where(np.append(False, np.diff(series) == 0), steps - 1, steps)
-    after = np.where(np.append(np.diff(series) == 0, False), steps + 1, steps)
-    rise = (curve[after] - curve[before]) / np.where(after > before, time[after] - time[before], 1)
-    found: Array = rise[moment] / pool.sd
-    return found
-
-
-def _timing(case: Case) -> Account:
-    unit = case.pool.terms.distance_unit if case.pool.axes == ["time"] else ""
-    shift = f"{number(abs(float(case.statistic[0])), 2)} {unit or 'time steps'}"
-    return Account(
-        f"The data run {'ahead of' if case.high else 'behind'} the model",
-        f"they are about {shift} {'early' if case.statistic[0] > 0 else 'late'}, where 95% of runs are "
-        f"within {number(float(np.quantile(np.abs(case.statistic[1:]), 0.95)), 2)}",
-        "a growth rate or a start date that is off is the usual cause",
-        explains=case.accounts_for_misses(_rise(case.pool)),
-    )
-
-
-def _has_shape(pool: Pool) -> bool:
+def has_shape(pool: Pool) -> bool:
     """The sites' means differ by more than chance."""
     return pool.size >= 6 and np.std(pool.mean / pool.sd.mean()) > max(0.25, 3 / np.sqrt(pool.rows))
-
-
-def _is_series(pool: Pool) -> bool:
-    return "time" in pool.axes and pool.sites["time"].nunique() >= 4
 
 
 CHECKS = (
@@ -193,7 +163,7 @@ CHECKS = (
         "Is the peak too high or too low?",
         "Highest value",
         "sites",
-        needs=lambda pool: pool.size >= 3 and ("time" in pool.axes or (not pool.axes and _has_shape(pool))),
+        needs=lambda pool: pool.size >= 3 and ("time" in pool.axes or (not pool.axes and has_shape(pool))),
         kin=_KIN,
     ),
     Check(
@@ -214,19 +184,7 @@ CHECKS = (
         _amplitude,
         "Are the highs and lows too flat or too sharp?",
         "Slope of the misses against the expected value",
-        needs=_has_shape,
-        weight=0.5,
-        kin=_KIN,
-    ),
-    Check(
-        "timing",
-        lambda pool: slope(pool, _rise(pool)),
-        "both",
-        _timing,
-        "Do the data run early or late?",
-        "Time ahead of the model's average",
-        "sites",
-        needs=lambda pool: _is_series(pool) and _has_shape(pool),
+        needs=has_shape,
         weight=0.5,
         kin=_KIN,
     ),

@@ -143,6 +143,12 @@ def _tails(case: Case) -> Account:
     )
 
 
+def _have_a_shape(pool: Pool) -> bool:
+    """The misses of yes-or-no values have none of their own: it follows from how many are yes."""
+    ends = pool.ranking.ends[pool.varied]
+    return pool.size >= 10 and bool(np.mean(ends[:, 3] - ends[:, 0] > 1.5 * pool.step) > 0.5)
+
+
 JOINT = Check(
     "joint",
     lambda pool: pool.whitened.distance,
@@ -186,7 +192,7 @@ CHECKS = (
         _skew,
         "Are the misses lopsided?",
         "Skewness of the misses",
-        needs=lambda pool: pool.size >= 10,
+        needs=_have_a_shape,
         weight=0.5,
         kin=SYMPTOMS - {"cluster"},
         symptom=True,
@@ -198,7 +204,7 @@ CHECKS = (
         _tails,
         "Do a few misses dwarf the rest?",
         "Standard deviation of the misses over their mean size",
-        needs=lambda pool: pool.size >= 10,
+        needs=_have_a_shape,
         weight=0.5,
         kin=SYMPTOMS - {"cluster"},
     ),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcviz.arrays import Array
+from mcviz.overall import places
 from mcviz.overall.declaration import Account, Case, Check
 from mcviz.overall.declared.scatter import NOISE
 from mcviz.overall.pool import Pool
@@ -79,6 +80,57 @@ def _impossible(case: Case) -> Account:
     )
 
 
+def _in_gaps(pool: Pool) -> Array:
+    """The sites where one row lies alone between two clumps, further from each than chance allows."""
+    ranking = pool.ranking
+    clear = ranking.isolation * (ranking.ends[:, 3] - ranking.ends[:, 0]) > 3 * ranking.step
+    return np.flatnonzero(clear & (ranking.isolation > max(0.05, 6 / pool.rows)))
+
+
+def _gaps(pool: Pool) -> Array:
+    sites = _in_gaps(pool)
+    return np.bincount(pool.ranking.isolated_rows[sites], pool.ranking.isolation[sites], pool.rows)
+
+
+def _gap(case: Case) -> Account:
+    pool, sites = case.pool, _in_gaps(case.pool)
+    sites = sites[pool.ranking.isolated_rows[sites] == 0]
+    size = "no observed value lies in a gap between the runs"
+    if len(sites):
+        value, runs = pool.values[sites[0], 0], pool.values[sites[0], 1:]
+        size = (
+            f"{case.names(sites[:1])} has {case.units.amount(value)}, and no run gives anything between "
+            f"{number(runs[runs < value].max())} and {number(runs[runs > value].min())}"
+        )
+    return Account(
+        f"The data fall between two kinds of run at {case.names(sites)}",
+        size,
+        "a model that is all or nothing, where the data are not, is the usual cause",
+        sites,
+    )
+
+
+def _falls(pool: Pool) -> Array:
+    """Steps × rows: whether the value is lower than at the time before."""
+    values, same = pool.values[pool.varied], np.diff(places.series_of(pool.sites)) == 0
+    falls: Array = (values[1:] < values[:-1]) & same[:, np.newaxis]
+    return falls
+
+
+def _reversal(case: Case) -> Account:
+    pool, steps = case.pool, np.flatnonzero(case.pool.shared(_falls)[:, 0])
+    sites, size = pool.varied[steps + 1], "the data never fall"
+    if len(steps):
+        before, after = pool.first_values[steps[0] : steps[0] + 2]
+        size = f"at {case.names(sites[:1])} they go from {number(before, 5)} to {case.units.amount(after, 5)}"
+    return Account(
+        f"The data fall at {case.names(sites)}, and no run ever falls",
+        size,
+        "a corrected running total, or noise in the data, is the usual cause",
+        sites,
+    )
+
+
 CHECKS = (
     Check(
         "never produced",
@@ -101,5 +153,27 @@ CHECKS = (
         "sites",
         needs=lambda pool: pool.ranking.tied > 0.2,
         kin={"never produced"},
+    ),
+    Check(
+        "gap",
+        _gaps,
+        "upper",
+        _gap,
+        "Do the data lie between two kinds of run?",
+        "Distance from the nearest run, as a share of their range",
+        "sites",
+        needs=lambda pool: len(_in_gaps(pool)) > 0,
+    ),
+    Check(
+        "reversal",
+        lambda pool: pool.shared(_falls).sum(axis=0).astype(float),
+        "upper",
+        _reversal,
+        "Do the data fall, where runs only rise?",
+        "Falls from one time to the next",
+        "sites",
+        needs=lambda pool: (
+            "time" in pool.axes and pool.size >= 5 and pool.shared(_falls).any(axis=0).sum() == 1
+        ),
     ),
 )
