@@ -69,6 +69,8 @@ class Observation:
     geography: Callable[[], Geography] | None = None  # called only when a map is drawn
     drawn_from: "Truth | None" = None  # for a simulated observation that moves with the model's values
     conditions: Mapping[str, Any] = field(default_factory=dict)  # what a model takes from the data
+    reading: Reading | None = None  # of a file that was given beside a model
+    full_labels: Mapping[str, str] = field(default_factory=dict)  # by label, where digits were cut from one
 
     def select(self, keep: Array) -> "Observation":
         return replace(self, values=self.values[keep], sites=self.sites[keep].reset_index(drop=True))
@@ -150,7 +152,7 @@ class Study(Shown):
     covariance: Array | None = None  # between sites, where the model knows it exactly (with mean 0)
     origin: Origin | None = None
     joint_within_groups: bool = False  # run r of one group has nothing to do with run r of another
-    reading: Reading | None = None  # for a study made from files
+    reading: Reading | None = None  # where files were read, or something is in doubt
     unobserved_outputs: tuple[str, ...] = ()  # in the runs, with nothing to compare them with
     statistics: Mapping[str, OwnStatistic] = field(default_factory=dict)  # the user's own
     layer: Layer = field(default_factory=Layer)
@@ -245,9 +247,10 @@ def check_size(runs: int, sites: int) -> None:
 def build_study(observation: Observation, simulated: Array, **details: Any) -> Study:
     """Make a Study, leaving out what has gaps and saying in its notes what went."""
     check_size(*simulated.shape)
-    study = Study(observation, simulated, **details)
+    study = Study(observation, simulated, **{"reading": observation.reading, **details})
     terms = observation.terms
-    unobserved = ~np.isfinite(observation.values)
+    study = _without_infinite(study)
+    unobserved = np.isnan(study.observed)
     if unobserved.all():
         raise InputError(f"No {terms.site} has an observed value. Check that the right column was read.")
     study = _without_sites(study, unobserved, "no observation")
@@ -258,6 +261,23 @@ def build_study(observation: Observation, simulated: Array, **details: Any) -> S
         if values.size and max(float(np.nanmax(values)), -float(np.nanmin(values))) > MAX_MAGNITUDE:
             raise InputError(f"Some values are beyond ±{MAX_MAGNITUDE:g}. Rescale them, or take logarithms.")
     return study
+
+
+def _without_infinite(study: Study) -> Study:
+    """An infinite value is no gap: it may be the worst miss of all, so leaving it out is a doubt."""
+    infinite, terms = np.isinf(study.observed), study.terms
+    if not infinite.any():
+        return study
+    problem = (
+        f"The observed value is infinite at {count(int(infinite.sum()), terms.site, terms.sites)} "
+        f"({listing(study.sites['label'][infinite])}), which cannot be judged. Leave blank what was not "
+        "measured; otherwise put the observations and the runs on a scale where they are finite."
+    )
+    if not np.isfinite(study.observed).any():
+        raise InputError(problem)
+    reading = study.reading or Reading(f"Judging the {terms.sites} whose observed value is finite.")
+    study = replace(study, reading=replace(reading, doubts=(*reading.doubts, problem)))
+    return _without_sites(study, infinite, "an infinite observation")
 
 
 def _without_gaps(study: Study) -> Study:

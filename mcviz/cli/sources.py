@@ -13,7 +13,7 @@ from mcviz.layer.studies import with_layer
 from mcviz.models.base import Runs
 from mcviz.models.parameter import RUNS
 from mcviz.models.setup import Setup
-from mcviz.report.study_file import SavedStudy, open_study, to_bytes
+from mcviz.report.study_file import SavedStudy, from_source, source_at, to_bytes
 from mcviz.study import Study, check_size, with_notes
 
 _CTRL_C = "Ctrl-C stops early and judges the runs that finished."
@@ -55,7 +55,13 @@ def check_source(options: argparse.Namespace) -> None:
 
 
 def stored_study(options: argparse.Namespace) -> Study:
-    return open_study(options.study) if options.study else reading.study_from_files(options)
+    """A saved study's level stands in for a --level that was not given."""
+    if not options.study:
+        return reading.study_from_files(options)
+    saved = from_source(source_at(options.study))
+    if getattr(options, "level", None) is None:
+        options.level = saved.level
+    return saved.study
 
 
 def setup_from(options: argparse.Namespace, name: str) -> Setup:

@@ -67,9 +67,9 @@ class Setup:
 
     def with_observed(self, source: Any, options: ReadOptions | None = None) -> "Setup":
         """Against the user's own observation: a path, an uploaded file or values in memory."""
-        from mcviz.readers import read_observed
+        from mcviz.readers import observed_and_reading
 
-        values, sites, notes = read_observed(source, self.observation.sites, options=options)
+        (values, sites, notes), reading = observed_and_reading(source, self.observation.sites, options)
         path = str(source) if isinstance(source, str | Path) else ""
         name = Path(path).name or (source.name if isinstance(source, Source) else "")
         observation = replace(
@@ -81,6 +81,7 @@ class Setup:
             notes=tuple(notes),
             outcomes={},
             drawn_from=None,
+            reading=reading,
         )
         changed = replace(self, observation=observation, observed=path, truth=None, fitted=False)
         return changed.with_layer(self.layer)

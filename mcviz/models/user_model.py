@@ -123,7 +123,7 @@ class UserModel(Model):
     def unobserved_outputs(self, observation: Observation) -> tuple[str, ...]:
         names = self._placer.unobserved(observation.conditions["targets"])
         if "output" in observation.sites:
-            seen = pd.Series(np.isfinite(observation.values)).groupby(observation.sites["output"]).any()
+            seen = pd.Series(~np.isnan(observation.values)).groupby(observation.sites["output"]).any()
             names += list(seen.index[~seen])
         return tuple(names)
 

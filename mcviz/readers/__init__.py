@@ -15,6 +15,7 @@ from typing import Any, TypeGuard
 import pandas as pd
 
 from mcviz.errors import InputError
+from mcviz.moved import keep_old_modules
 from mcviz.readers import memory
 from mcviz.readers.building.assemble import Upload, assemble
 from mcviz.readers.building.halves import Observed, RunSet, observed_from, runs_from, with_site_table
@@ -22,11 +23,11 @@ from mcviz.readers.building.site_table import sites_from_labels
 from mcviz.readers.formats.arrays import groups_of
 from mcviz.readers.formats.files import named_part, read_table
 from mcviz.readers.formats.folders import Folder, Paths, open_paths, unzipped
-from mcviz.readers.moved import keep_old_imports
 from mcviz.readers.options import ReadOptions
 from mcviz.readers.roles.layout import KINDS, Kind
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
+from mcviz.reading import Reading
 from mcviz.study import Study
 from mcviz.text import listing
 
@@ -34,7 +35,7 @@ __all__ = [
     "ReadOptions", "Source", "Upload", "assemble", "read_observed", "read_runs", "read_study", "read_table",
 ]  # fmt: skip
 
-keep_old_imports()
+keep_old_modules()
 
 
 def read_study(
@@ -136,7 +137,9 @@ def _runs(
         labelled = source.labels != [str(site + 1) for site in range(len(source.labels))] or bool(
             source.reading
         )
-        return RunSet(source.simulated, source.sites, labelled, source.joint_within_groups, source.reading)
+        full = source.observation.full_labels  # other runs are matched by these
+        sites = source.sites.assign(label=[full.get(label, label) for label in source.labels])
+        return RunSet(source.simulated, sites, labelled, source.joint_within_groups, source.reading)
     source = _opened(source)
     if (
         not isinstance(source, Source | Folder)
@@ -162,8 +165,16 @@ def read_observed(source: Any, sites: pd.DataFrame | None, *, options: ReadOptio
     Returns
     -------
     values, sites, notes
-        The values are in the order of the sites, with NaN where there is none.
+        The values are in the order of the sites, with NaN where there is none. The notes end with any doubts.
     """
+    found, reading = observed_and_reading(source, sites, options)
+    return found._replace(notes=(*found.notes, *reading.doubts))
+
+
+def observed_and_reading(
+    source: Any, sites: pd.DataFrame | None, options: ReadOptions | None = None
+) -> tuple[Observed, Reading]:
+    """As `read_observed`, with the doubts in a Reading and not among the notes."""
     return observed_from(_table(_opened(source), options, "observed"), sites)
 
 

@@ -126,7 +126,7 @@ def _from_matrix(observed: Any, simulated: Any, sites: Any) -> Study:
         table, site_notes = join_site_table(table, runs, table_from_object(described, "sites"))
         notes += site_notes
     study = build_study(Observation(link.values(found), table, notes=tuple(notes)), runs.values)
-    doubts = [*link.doubts, *_doubts(study, runs)]
+    doubts = [*link.doubts, *(study.reading.doubts if study.reading else ()), *_doubts(study, runs)]
     sentence = (
         f"Judging {count(len(study.observed), 'site')} (a column each) over {count(study.runs, 'run')} (a "
         "row each)."

@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 from mcviz.arrays import Array
+from mcviz.checks.monte_carlo import LEVEL
 from mcviz.checks.own_statistics import own_values
 from mcviz.errors import InputError
 from mcviz.layer import Layer
@@ -31,6 +32,7 @@ FORMAT, FORMAT_VERSION = "mcviz-study", 2
 SUFFIX = ".mcviz"
 _MANIFEST = "study.json"
 _BARE = "bare-"  # begins the names of the bare runs' arrays
+_JUDGED_AT = "When this study was saved, it was judged at level"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class SavedStudy:
         default_factory=dict
     )  # step to title, headline, detail and tone
     view: Mapping[str, str] = field(default_factory=dict)  # the pages' own controls
+    level: float | None = None  # that it was judged at, if it was
 
 
 def save_study(study: Any, path: str | Path, notes: Mapping[str, str] | None = None) -> None:
@@ -51,7 +54,8 @@ def save_study(study: Any, path: str | Path, notes: Mapping[str, str] | None = N
     Parameters
     ----------
     study : Study or Assessment
-        Of statistics that are functions, the file keeps the values.
+        Of statistics that are functions, the file keeps the values. Of an assessment it keeps the level too,
+        which `mcviz check --study` uses, and a note names if it is not 0.05.
     path : str or Path
         By custom it ends in .mcviz.
     notes : mapping, optional
@@ -65,10 +69,10 @@ def save_study(study: Any, path: str | Path, notes: Mapping[str, str] | None = N
     >>> path.exists()
     True
     """
-    study = getattr(study, "study", study)
+    study, level = getattr(study, "study", study), getattr(study, "level", None)
     if not isinstance(study, Study):
         raise InputError(f"save_study takes a study or an assessment first; got {type(study).__name__}.")
-    write_whole(Path(path), to_bytes(SavedStudy(study, notes or {})))
+    write_whole(Path(path), to_bytes(SavedStudy(study, notes or {}, level=level)))
 
 
 def open_study(path: str | Path) -> Study:
@@ -123,7 +127,8 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def to_bytes(saved: SavedStudy) -> bytes:
-    study, observation = saved.study, saved.study.observation
+    study = _noting_level(saved.study, saved.level)
+    observation = study.observation
     about_runs, arrays = _describe_runs(study)
     about_bare, bare_arrays = _describe_runs(study.bare) if study.bare else (None, {})
     arrays |= {"observed": study.observed} | {_BARE + name: array for name, array in bare_arrays.items()}
@@ -135,6 +140,7 @@ def to_bytes(saved: SavedStudy) -> bytes:
         "written_by": f"mcviz {__version__}",
         "name": study.name,
         "colour": study.colour,
+        "level": None if saved.level is None else float(saved.level),
         "joint_within_groups": study.joint_within_groups,
         "origin": asdict(study.origin) if study.origin else None,
         **about_runs,
@@ -154,6 +160,7 @@ def to_bytes(saved: SavedStudy) -> bytes:
             "description": observation.description,
             "terms": terms,
             "credits": observation.credits,
+            "full_labels": dict(observation.full_labels),
             **about_runs["observation"],
         },
         "geography": asdict(observation.geography()) if observation.geography else None,
@@ -171,6 +178,17 @@ def to_bytes(saved: SavedStudy) -> bytes:
                     np.lib.format.write_array(stream, floats, allow_pickle=False)
         _check_members("This study", archive)
     return buffer.getvalue()
+
+
+def _noting_level(study: Study, level: float | None) -> Study:
+    """A note reaches whoever opens the study, at whatever level they judge it."""
+    if level is None:
+        return study
+    notes = [note for note in study.observation.notes if not note.startswith(_JUDGED_AT)]
+    if level != LEVEL:
+        notes.append(f"{_JUDGED_AT} {float(level):g}. At another level the verdict may differ.")
+    bare = study.bare and _noting_level(study.bare, level)
+    return replace(study, observation=replace(study.observation, notes=tuple(notes)), bare=bare)
 
 
 def _describe_runs(study: Study) -> tuple[dict[str, Any], dict[str, Array | None]]:
@@ -267,7 +285,10 @@ def _saved_study(manifest: dict[str, Any], arrays: Mapping[str, Array]) -> Saved
         step: {key: str(found[key]) for key in ("title", "headline", "detail", "tone")}
         for step, found in review["findings"].items()
     }
-    return SavedStudy(study, _texts(review["notes"]), findings, _texts(review["view"]))
+    level = manifest.get("level")
+    if level is not None and not 0 < level < 1:
+        raise ValueError("the level is no probability")
+    return SavedStudy(study, _texts(review["notes"]), findings, _texts(review["view"]), level)
 
 
 def _study(manifest: dict[str, Any], runs: dict[str, Any], arrays: Mapping[str, Array]) -> Study:
@@ -309,6 +330,7 @@ def _study(manifest: dict[str, Any], runs: dict[str, Any], arrays: Mapping[str, 
         tuple(map(str, about["credits"])),
         {name: float(value) for name, value in about["outcomes"].items()},
         None if geography is None else lambda: geography,
+        full_labels=_texts(about.get("full_labels", {})),
     )
     return build_study(
         observation,

@@ -163,7 +163,7 @@ LAYOUTS = {
         pd.concat(
             [
                 pd.DataFrame({"day": [0], "observed": [3]}),
-                named(LONG, ill="predicted", run="sample_id").assign(observed=np.tile(VECTOR, 24)),
+                named(LONG, ill="predicted", run="draw").assign(observed=np.tile(VECTOR, 24)),
             ]
         ),
     ),

@@ -113,6 +113,8 @@ def test_real_files(external, observed, simulated, shape, site, value, mean):
     seen = observed and next(external.glob(f"*/{observed}"))
     study = mcviz.read_study(seen, list(external.glob(f"*/{simulated}")), where=where)
     at = next(index for index, label in enumerate(study.labels) if label.startswith(site))
-    assert (study.simulated.shape, study.reading.doubts) == (shape, ())
+    assert study.simulated.shape == shape
+    assert [doubt.split()[0] for doubt in study.reading.doubts] == ["sample_id"] * bool(where)
+    assert max(map(len, study.labels)) < 20 or "_data" not in simulated
     np.testing.assert_allclose([study.observed[at], study.simulated[:, at].mean()], [value, mean], rtol=1e-6)
     assert {"PRED", "IPRED", "WRES", "fcst", "oxygen_sd", "chla"}.isdisjoint(study.sites)

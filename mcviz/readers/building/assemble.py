@@ -12,10 +12,11 @@ from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.readers.building.doubts import by_output, doubts_about, size_ratio
 from mcviz.readers.building.endings import settle_endings, with_later_observations
-from mcviz.readers.building.join import join, relabelled
+from mcviz.readers.building.join import Join, join, relabelled
 from mcviz.readers.building.missing_codes import clear_codes
 from mcviz.readers.building.observed import as_one_column, clash_error, relevant_rows, reshape_observed
 from mcviz.readers.building.reshape import MEASURE, Reshaped, joined, reshape
+from mcviz.readers.building.short_labels import shortened
 from mcviz.readers.building.site_table import (
     add_covariates,
     describe_from_rows,
@@ -23,10 +24,11 @@ from mcviz.readers.building.site_table import (
     sites_from_labels,
 )
 from mcviz.readers.building.telling import tell
+from mcviz.readers.building.unjudged import Said, about_unjudged, is_input, unjudged_columns, unjudged_outputs
 from mcviz.readers.cells import names
 from mcviz.readers.cells.labels import clean, match, name_key
 from mcviz.readers.formats.outlines import read_outlines
-from mcviz.readers.roles.conventions import single_runs, usable
+from mcviz.readers.roles.conventions import doubt_about_samples, single_runs, usable
 from mcviz.readers.roles.evidence import codes_of, constant_within
 from mcviz.readers.roles.guess import guess_layout
 from mcviz.readers.roles.headers import with_header
@@ -35,6 +37,7 @@ from mcviz.readers.roles.observations import guess_observed
 from mcviz.readers.roles.one_file import split_observed
 from mcviz.readers.roles.selection import filter_rows, one_setting
 from mcviz.readers.roles.stated import Stated, check_stated
+from mcviz.readers.roles.target_dates import with_target_dates
 from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.study import Geography, Observation, Study, Terms, build_study
@@ -60,15 +63,26 @@ class Upload:
         simulated, observed = self.tables
         return guess_layout(simulated, kind=kind, observed=observed)
 
-    @cached_property
+    @property
     def tables(self) -> tuple[Table, Table | None]:
         """The runs and the observations, without the rows and columns that are neither."""
+        return self._prepared[:2]
+
+    @property
+    def doubts(self) -> list[str]:
+        """About what was added to the tables."""
+        return self._prepared[2]
+
+    @cached_property
+    def _prepared(self) -> tuple[Table, Table | None, list[str]]:
         check_stated([table for table in (self.simulated, self.observed) if table is not None])
         simulated = usable(self.simulated)
         simulated, observed = (
             split_observed(simulated) if self.observed is None else (simulated, usable(self.observed))
         )
-        return single_runs(simulated if observed is None else with_header(simulated, observed)), observed
+        simulated = single_runs(simulated if observed is None else with_header(simulated, observed))
+        simulated, doubts = with_target_dates(simulated, observed)
+        return simulated, observed, doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +104,8 @@ def assemble(upload: Upload, kind: Kind | None = None) -> Study:
             f"{table.name} has no column or run called “observed”. Supply the observed values too "
             "(--observed), or say which column holds them (--observed-column)."
         )
-    shaped, rows, notes, doubts = _joined(runs, seen) if seen else (runs.shaped, None, [], [])
+    shaped, rows, link = _joined(runs, seen) if seen else (runs.shaped, None, Join(np.empty(0, int), True))
+    notes = [*(link.left_over(seen.shaped) if seen else ()), *link.notes]
     shaped, code_notes, code_doubts = without_codes(shaped, table, (seen or runs).table.name)
     shaped = settle_endings(_in_one_unit(shaped, runs, seen), table.name, table.options.ended)
     shaped, unobserved = _observed_outputs(shaped)
@@ -102,11 +117,20 @@ def assemble(upload: Upload, kind: Kind | None = None) -> Study:
         *shaped.notes,
         *notes,
     ]
-    doubts = [*layout.doubts, *(seen.layout.doubts if seen else ()), *doubts, *code_doubts]
+    doubts = [
+        *upload.doubts,
+        *layout.doubts,
+        *(seen.layout.doubts if seen else ()),
+        *link.doubts,
+        *code_doubts,
+    ]
 
     sites = describe_sites(replace(runs, shaped=shaped))
     if seen and rows is not None:
         sites = _described_by_observed(sites, shaped, seen, rows)
+    if seen:
+        unjudged = _unjudged(upload, runs, seen, link, sites, [*layout.unobserved, *unobserved])
+        notes, doubts = [*notes, *unjudged.notes], [*doubts, *unjudged.doubts]
     if upload.sites is not None:
         sites, site_notes = join_site_table(sites, shaped, upload.sites)
         notes += [*upload.sites.notes, *site_notes]
@@ -117,14 +141,19 @@ def assemble(upload: Upload, kind: Kind | None = None) -> Study:
         geography, outline_notes = _outlined(sites, shaped, upload.outlines)
         notes += outline_notes
 
+    short = {} if geography else shortened(list(sites["label"]))  # outlines are kept by label
+    if short:
+        sites = sites.assign(label=[short.get(label, label) for label in sites["label"]])
+
     chosen = ", ".join(f"{name} = {value}" for name, value in upload.where.items())
     observation = Observation(
         np.asarray(shaped.observed),
         sites,
         description=f"Your data: {(seen or runs).table.name}",
-        terms=_terms(sites, layout),
+        terms=_terms(sites, layout, shaped.parts),
         notes=tuple(dict.fromkeys(notes)),
         geography=None if geography is None else lambda: geography,
+        full_labels={cut: label for label, cut in short.items()},
     )
     study = build_study(
         observation,
@@ -133,7 +162,9 @@ def assemble(upload: Upload, kind: Kind | None = None) -> Study:
         joint_within_groups=bool(shaped.sampled_by),
         unobserved_outputs=(*layout.unobserved, *unobserved),
     )
+    doubts += study.reading.doubts if study.reading else ()
     doubts += doubts_about(study.observed, study.simulated, study.sites)
+    doubts += doubt_about_samples(table, layout) if len(study.observed) > 1 and not shaped.sampled_by else []
     against = seen.layout.values if seen and seen.layout.kind != "rows" else (layout.observed or "",)
     against = tuple(column for column in against if column in (seen or runs).table.columns)
     reading = tell(
@@ -210,7 +241,7 @@ def describe_sites(runs: Side) -> pd.DataFrame:
     )
 
 
-def _joined(runs: Side, seen: Side) -> tuple[Reshaped, pd.Series | None, list[str], list[str]]:
+def _joined(runs: Side, seen: Side) -> tuple[Reshaped, pd.Series | None, Join]:
     """The runs with their observed values, and by label the row of the observed table for each site."""
     found = seen.shaped
     # npde's xsim is a time, though only the observed table says so.
@@ -236,7 +267,23 @@ def _joined(runs: Side, seen: Side) -> tuple[Reshaped, pd.Series | None, list[st
     rows = None
     if found.source_rows is not None:
         rows = pd.Series(np.where(link.rows >= 0, found.source_rows[link.rows], -1), shaped.labels)
-    return shaped, rows, [*link.left_over(found), *link.notes], list(link.doubts)
+    return shaped, rows, link
+
+
+def _unjudged(
+    upload: Upload, runs: Side, seen: Side, link: Join, sites: pd.DataFrame, unobserved: list[str]
+) -> Said:
+    if any(names.predictive_rank(stem) is not None for stem in runs.layout.stems):
+        return Said()  # beside y_rep, the rest of a model's data frame is its predictors
+
+    def describes(column: str) -> bool:
+        repeated = None if column in unobserved else is_input(column, seen.table, runs.table)
+        return column in sites if repeated is None else repeated
+
+    columns = [c for c in unjudged_columns(seen.table, seen.layout, seen.shaped, link) if not describes(c)]
+    whole = seen.table if upload.tables[1] is None else upload.tables[1]
+    outputs = unjudged_outputs(whole, seen.layout, seen.shaped, link)
+    return about_unjudged(seen.table, link, columns, outputs, unobserved)
 
 
 def _in_one_unit(shaped: Reshaped, runs: Side, seen: Side | None) -> Reshaped:
@@ -259,7 +306,7 @@ def _observed_outputs(shaped: Reshaped) -> tuple[Reshaped, list[str]]:
     if not shaped.output or shaped.observed is None or np.isnan(shaped.observed).all():
         return shaped, []
     outputs = shaped.parts[shaped.output]
-    keep = outputs.isin(outputs[np.isfinite(shaped.observed)]).to_numpy()
+    keep = outputs.isin(outputs[~np.isnan(shaped.observed)]).to_numpy()
     return shaped if keep.all() else shaped.select(np.flatnonzero(keep)), list(outputs[~keep].unique())
 
 
@@ -310,7 +357,7 @@ def _outlined(sites: pd.DataFrame, shaped: Reshaped, outlines: Source) -> tuple[
     return Geography(shapes), notes
 
 
-def _terms(sites: pd.DataFrame, layout: Layout) -> Terms:
+def _terms(sites: pd.DataFrame, layout: Layout, parts: pd.DataFrame) -> Terms:
     values = layout.stems or layout.values
     named = (
         len(values) == 1
@@ -318,7 +365,11 @@ def _terms(sites: pd.DataFrame, layout: Layout) -> Terms:
         and not (values[0].isdigit() or (layout.stems and names.is_key(values[0])))
     )
     dated = "date" in sites
+    varying = [part for part in parts if parts[part].nunique() > 1]
+    noun = names.time_noun(varying[0]) if len(varying) == 1 and "output" not in sites else None
     return Terms(
+        site=noun or Terms.site,
+        sites=f"{noun}s" if noun else Terms.sites,
         value=values[0] if named else "Value",
         time="Date" if dated else "Time",
         distance_unit="km" if "lon" in sites else "days" if dated and "x" not in sites else "",

@@ -65,13 +65,21 @@ def size_ratio(observed: Array, simulated: Array) -> float:
 
 def _other_scale(observed: Array, runs: Array) -> bool:
     """Far from every run, and not just from the usual one: an outbreak that dies out is tiny too."""
+    if len(observed) < 3:  # one value can be near 0, or far out, by chance
+        size, largest = np.abs(observed).mean(), np.abs(np.nan_to_num(runs)).mean(axis=1).max()
+        return bool(size_ratio(observed, runs) > 5 * _OTHER_SCALE and size > 5 * largest)
+    # A few wild values are outliers. Another scale shows without them too.
+    misses = np.abs(observed - np.nan_to_num(runs).mean(axis=0))
+    rest = np.argsort(misses)[: -max(1, len(observed) // 10)]
+    return _far_apart(observed, runs) and _far_apart(observed[rest], runs[:, rest])
+
+
+def _far_apart(observed: Array, runs: Array) -> bool:
     finite = runs[np.isfinite(runs)]
     if not finite.size:
         return False
     size, sizes = np.abs(observed).mean(), np.abs(np.nan_to_num(runs)).mean(axis=1)
     ratio = size_ratio(observed, runs)
-    if len(observed) < 3:  # one value can be near 0, or far out, by chance
-        return bool(ratio > 5 * _OTHER_SCALE and size > 5 * sizes.max())
     if (ratio > _OTHER_SCALE and size > 5 * sizes.max()) or (
         ratio < 1 / _OTHER_SCALE and size < sizes.min() / 5
     ):

@@ -10,12 +10,14 @@ import pandas as pd
 from mcviz.arrays import Array
 from mcviz.errors import InputError
 from mcviz.readers.building.assemble import Side, Upload, describe_sites, read_sides, without_codes
+from mcviz.readers.building.doubts import by_output
 from mcviz.readers.building.endings import settle_endings
 from mcviz.readers.building.join import Join, join, relabelled
 from mcviz.readers.building.observed import clash_error, relevant_rows, reshape_observed
 from mcviz.readers.building.reshape import MEASURE, Reshaped, joined
 from mcviz.readers.building.site_table import join_site_table, sites_from_labels, time_part
-from mcviz.readers.building.telling import tell
+from mcviz.readers.building.telling import tell, tell_observed
+from mcviz.readers.building.unjudged import about_unjudged, unjudged_columns, unjudged_outputs
 from mcviz.readers.cells.labels import SEPARATOR, clean
 from mcviz.readers.roles.conventions import usable
 from mcviz.readers.roles.evidence import find_twins
@@ -67,9 +69,9 @@ def with_site_table(runs: RunSet, table: Table) -> RunSet:
     return replace(runs, sites=sites, notes=(*runs.notes, *table.notes, *notes))
 
 
-def observed_from(table: Table, sites: pd.DataFrame | None) -> Observed:
+def observed_from(table: Table, sites: pd.DataFrame | None) -> tuple[Observed, Reading]:
     check_stated([table])
-    table = usable(table)
+    given, table = table, usable(table)
     if sites is None:
         layout = guess_own_outputs(table)
         table = relevant_rows(table, layout, replace(table, frame=table.frame.iloc[:, :0]))
@@ -87,16 +89,15 @@ def observed_from(table: Table, sites: pd.DataFrame | None) -> Observed:
         raise clash_error(seen.table, seen.layout, found.labels[clashing[0]], found.clashes[clashing[0]])
     no_runs = replace(shaped, values=np.empty((0, len(sites))), observed=link.values(found))
     cleared, notes, doubts = without_codes(no_runs, table, table.name)
-    notes = [
-        *seen.table.notes,
-        *link.left_over(found),
-        *link.notes,
-        *notes,
-        *seen.layout.doubts,
-        *link.doubts,
-        *doubts,
-    ]
-    return Observed(np.asarray(cleared.observed), sites, tuple(notes))
+    notes = [*seen.table.notes, *link.left_over(found), *link.notes, *notes]
+    values = np.asarray(cleared.observed)
+    columns = [c for c in unjudged_columns(seen.table, seen.layout, found, link) if c not in sites]
+    unobserved = [name for name, rows in by_output(sites).items() if name and np.isnan(values[rows]).all()]
+    outputs = unjudged_outputs(table, seen.layout, found, link)
+    unjudged = about_unjudged(seen.table, link, columns, outputs, unobserved, "the model's OBSERVED uses")
+    doubts = [*seen.layout.doubts, *link.doubts, *doubts, *unjudged.doubts]
+    reading = tell_observed(given, seen.layout, int(np.isfinite(values).sum()), doubts)
+    return Observed(values, sites, (*notes, *unjudged.notes)), reading
 
 
 def _best_join(table: Table, sites: pd.DataFrame) -> tuple[Side, Reshaped, Join]:

@@ -43,6 +43,10 @@ class Reshaped:
     counted: bool = False  # the labels are subscripts, as in y_rep[3], and may only be positions
     clashes: Mapping[int, tuple[int, int]] = field(default_factory=dict)  # by site, two rows that disagree
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.sampled_by, tuple):  # it may be given as one name, or None
+            object.__setattr__(self, "sampled_by", tuple(filter(None, [self.sampled_by])))
+
     @property
     def labels(self) -> list[str]:
         return joined(self.parts)

@@ -167,6 +167,8 @@ def join_site_table(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[
     for column in table.columns:
         if column not in (*keys, UNNAMED) and name_key(column) not in _TAKEN:
             described[column] = _cells(table, column, rows)
+    if (outputs := find_column(table.columns, ["output"])) and "output" not in sites:
+        described = _with_outputs(described, table, outputs, rows)
     if runs.sampled_by:
         described["group"] = sites["group"]
     notes = []
@@ -176,6 +178,16 @@ def join_site_table(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[
             f"({listing(sites['label'][absent])}), which maps and the correlogram leave out."
         )
     return described, notes
+
+
+def _with_outputs(sites: pd.DataFrame, table: Table, column: str, rows: Array) -> pd.DataFrame:
+    """Words or a few codes name the outputs. Other numbers, such as a plant's output, describe the sites."""
+    labels = _labels_at(table, column, rows)
+    if holds_values(table, column) and not (
+        len(set(labels)) <= len(labels) / 2 and all(map(str.isdigit, labels))
+    ):
+        return sites.assign(Output=_cells(table, column, rows))
+    return sites.assign(output=labels) if len(set(labels)) > 1 else sites
 
 
 def _best_join(sites: pd.DataFrame, runs: Reshaped, table: Table) -> tuple[list[str], Array]:

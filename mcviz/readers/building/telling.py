@@ -67,6 +67,24 @@ def tell(
     return Reading(sentence, tuple(values), run, layout.sites, ignored, tuple(dict.fromkeys(doubts)))
 
 
+def tell_observed(table: Table, layout: Layout, sites: int, doubts: Iterable[str]) -> Reading:
+    """For observations beside a model, which brings its own runs and sites."""
+    named = layout.kind != "rows" and table.has_header and not layout.values[0].isdigit()
+    values = tuple(_collapsed(layout.values)) if named else ()
+    site = tuple(column for column in layout.sites if column != UNNAMED)
+    by_site = " × ".join(map(shorten, site)) or ("a column each" if layout.kind == "rows" else "a row each")
+    if len(layout.outputs) > 1:
+        by_site += f", for {count(len(layout.outputs), 'output')}"
+    used = {UNNAMED, *layout.values, *layout.sites, *dict(layout.where)}
+    ignored = tuple(_collapsed([column for column in table.columns if column not in used]))
+    sentence = (
+        f"Judging {listing(values) or 'the values'} at {count(sites, 'site')} ({by_site}) against the model."
+    )
+    if ignored:
+        sentence += f" Not used: {listing(ignored, 10)}."
+    return Reading(sentence, values, (), site, ignored, tuple(dict.fromkeys(doubts)))
+
+
 def _describes(column: str, sites: pd.DataFrame) -> bool:
     roles = {"lon": names.LONGITUDE, "lat": names.LATITUDE, "x": names.X, "y": names.Y}
     return any(role in sites and name_key(column) in keys for role, keys in roles.items())

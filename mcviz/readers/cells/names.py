@@ -127,6 +127,25 @@ def is_time(name: str) -> bool:
     return name_key(name) in TIME
 
 
+def time_noun(name: str) -> str | None:
+    """What to call one value of a column of times: 'day' for Days, 'date' for target_end_date."""
+    key = name_key(name).removesuffix("s")
+    nouns = (
+        "date",
+        "step",
+        "tick",
+        "hour",
+        "day",
+        "week",
+        "month",
+        "year",
+        "period",
+        "generation",
+        "horizon",
+    )
+    return next((noun for noun in nouns if key.endswith(noun)), "time point") if is_time(name) else None
+
+
 def is_observed(name: str) -> bool:
     return name_key(name) in OBSERVED
 

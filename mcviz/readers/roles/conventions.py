@@ -13,7 +13,7 @@ from mcviz.readers.cells.numbers import is_missing
 from mcviz.readers.roles.evidence import codes_of, distinct, ends, holds_values, is_seed, is_setting
 from mcviz.readers.roles.layout import Layout
 from mcviz.readers.roles.outputs import with_values
-from mcviz.readers.roles.stated import Stated
+from mcviz.readers.roles.stated import Stated, flag
 from mcviz.readers.table import UNNAMED, Table
 from mcviz.text import count, listing
 
@@ -85,6 +85,19 @@ def single_runs(table: Table) -> Table:
         if blank.any() and not blank.all():
             table = table.rows(~(blank & np.isnan(table.numbers(value))))
     return table
+
+
+def doubt_about_samples(table: Table, layout: Layout) -> list[str]:
+    """scoringutils numbers the samples within each forecast, and does not say that they belong together."""
+    has_columns = all(find_column(table.columns[:50], [key]) for key in ("predicted", "observed"))
+    if not has_columns or name_key(layout.run or "") != "sampleid" or Stated.of(table).run:
+        return []
+    return [
+        f"{layout.run} may only number the samples within each forecast, but equal numbers were taken as one "
+        "run. If the forecasts were sampled apart, each one's own result holds, but the verdict over them "
+        "all treats their errors as independent and can be wrong. If each number is one run, say so "
+        f"({flag('run_columns', str(layout.run))})."
+    ]
 
 
 def _hubverse(table: Table, observed: Table | None, twins: Mapping[str, str]) -> Layout | None:

@@ -31,7 +31,7 @@ def with_values(
     own = [layout.observed] if observed is None and layout.observed in table.columns else []
     pairs = paired(stated or candidates, [*seen, *filter(None, own)])
     if not stated:  # both files may have an sd, which is no output
-        pairs = {k: v for k, v in pairs.items() if k in plain or not _is_summary_of(k, pairs)}
+        pairs = {k: v for k, v in pairs.items() if k in plain or not is_summary_of(k, pairs)}
     generic = find_column(candidates, (*names.VALUE, "dv"))
     if stated:
         values = list(stated)
@@ -53,12 +53,6 @@ def with_values(
                 f"The column {shorten(named)} of the observations was taken to be {shorten(values[0])}, "
                 f"though both files have {listing(pairs)}. {which('value_columns', [*rivals, *pairs])}"
             )
-        elif pairs and rivals and (unpaired := [c for c in unpaired if not names.is_key(c)]):
-            note = (
-                f"The observations' {listing(unpaired)} was not judged, as the runs have nothing of that "
-                "name."
-            )
-            layout = replace(layout, notes=(*layout.notes, note))
     if not values and (generic or len(plain) == 1):
         values = [generic or plain[0]]
     if not values and observed is None and layout.observed is None:
@@ -113,7 +107,7 @@ def output_column(observed: Table, outputs: Sequence[str], keys: Collection[str]
     return next((c for c in words if (match(outputs, observed.codes(c)[1]) >= 0).any()), None)
 
 
-def _is_summary_of(column: str, others: Mapping[str, str]) -> bool:
+def is_summary_of(column: str, others: Iterable[str]) -> bool:
     """'sd', 'WRES' and 'oxygen_sd' are; 'max_depth', with no 'depth' beside it, is an output of its own."""
     rest = "".join(word for word in names.words(column) if not names.is_derived(word))
     return (not rest and name_key(column) not in ("total", "score")) or rest in map(name_key, others)

@@ -1,0 +1,55 @@
+"""A program written against release 22f685d still imports what it did, and its calls still work."""
+
+import argparse
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import mcviz.readers  # noqa: F401
+
+LINES = Path(__file__).with_name("released_names.txt").read_text().splitlines()[1:]
+RELEASED = {module: names for module, *names in map(str.split, LINES)}
+
+
+def test_every_released_name_is_where_it_was():
+    lost = [
+        f"{m}.{name}"
+        for m, names in RELEASED.items()
+        for name in names
+        if not hasattr(import_module(m), name)
+    ]
+    assert not lost
+    assert all(map(import_module, RELEASED))
+
+
+def test_a_name_that_never_was_is_still_missing():
+    assert not hasattr(import_module("mcviz.cli.arguments"), "add_nothing")
+
+
+def test_the_reading_flags_work_as_they_did(write):
+    from mcviz.cli.arguments import add_reading, read_options, table_from
+
+    add_reading(parser := argparse.ArgumentParser())
+    options = parser.parse_args(["--decimal", "comma"])
+    options.file = str(write("values.csv", "a;b\n1,5;2\n"))
+    assert read_options(options).decimal == "comma"
+    assert table_from(options).numbers("a").tolist() == [1.5]
+
+
+def test_a_models_sites_are_described_as_they_were():
+    from mcviz.models.declarations import labelled_values, site_table
+
+    sites, values = site_table(labelled_values({"b": 2, "a": 1}, "It"), {"site": ["a", "b"], "x": [5, 6]})
+    assert (sites.to_dict("list"), values.tolist()) == ({"label": ["a", "b"], "x": [5, 6]}, [1, 2])
+    assert list(site_table(labelled_values([[7, 8]], "It"), None)[0]["label"]) == ["1", "2"]
+
+
+def test_sampled_by_may_be_one_name():
+    from mcviz.readers.reshape import Reshaped
+    from mcviz.readers.site_table import sites_from_labels
+
+    parts = pd.DataFrame({"town": ["a", "b"]})
+    runs = Reshaped(np.ones((3, 2)), parts, np.arange(2), True, sampled_by="town")
+    assert list(sites_from_labels(runs)["group"]) == ["a", "b"]
