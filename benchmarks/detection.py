@@ -8,7 +8,6 @@ import numpy as np
 import mcviz
 from benchmarks import faults
 from benchmarks.measure import Row
-from mcviz.checks.intervals import wilson
 
 DATA_SETS, SEED = 200, 2026
 
@@ -71,14 +70,18 @@ def rows():
         )
     yield percent("Mean power", np.mean(power), target=("≥", 72), detail=f"Y² {np.mean(y2_power):.0f}%")
     yield percent("The first finding names the fault", 100 * named / detected, target=("≥", 80))
+    yield from false_alarms()
+
+
+def false_alarms():
     true = {name: case for name, case in faults.CASES.items() if name not in NAMED_BY}
-    alarms = []
+    counts, shares = (19, 99, 499), []
     for name, case in {**true, "true sparse counts": sparse_counts}.items():
-        for runs, found in zip((19, 99, 499), trials(name, case, [19, 99, 499]), strict=True):
-            alarms.append(sum(t.rejected for t in found))
+        rejected = np.array([[trial.rejected for trial in found] for found in trials(name, case, counts)])
+        shares += list(100 * rejected.mean(axis=0))
+        for runs, rate in zip(counts, 100 * rejected.mean(axis=1), strict=True):
             # 10% is where the binomial tail passes 0.1%, which allows for there being 18 of these rows.
-            yield percent(
-                f"False alarms: {name}, {runs} runs", 100 * alarms[-1] / DATA_SETS, target=("≤", 10)
-            )
-    low, high = wilson(sum(alarms), DATA_SETS * len(alarms))
-    yield percent("False alarms in all", 100 * np.mean(alarms) / DATA_SETS, detail=f"{low:.1%} to {high:.1%}")
+            yield Row(f"False alarms: {name}, {runs} runs", rate, "%", ("≤", 10))
+    # The three run counts share their data sets, so the interval is over data sets.
+    mean, margin = np.mean(shares), 1.96 * np.std(shares, ddof=1) / np.sqrt(len(shares))
+    yield Row("False alarms in all", mean, "%", detail=f"{mean - margin:.1f}% to {mean + margin:.1f}%")

@@ -9,6 +9,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from mcviz import moved  # forwards the names that have left their first modules
 from mcviz.version import __version__
 
 if TYPE_CHECKING:  # for editors and type checkers; a test holds this against _NAMES

@@ -23,7 +23,7 @@ def register(commands: Any) -> None:
         commands, "check", "test whether the data could have come from the model", run
     )
     sources.add_source(parser)
-    parser.add_argument("--level", type=float, default=LEVEL, help="of the tests (default 0.05)")
+    parser.add_argument("--level", type=float, help="of the tests (default 0.05, or a saved study's own)")
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="write a self-contained report")
     parser.add_argument("--save", type=Path, metavar="FILE.mcviz", help="write a study file")
     parser.add_argument(
@@ -36,13 +36,14 @@ def run(options: argparse.Namespace) -> Output:
         getattr(options, name) for name in ("observed", "simulated", "sites", "outlines", "study", "model")
     ]
     spare_inputs({"--report": options.report, "--save": options.save}, inputs)
-    result = assess(sources.study_from(options), level=options.level)
+    study = sources.study_from(options)
+    result = assess(study, level=LEVEL if options.level is None else options.level)
     if options.report:
         from mcviz.report.document import html_report
 
         write(options.report, html_report(result).encode())
     if options.save:
-        write(options.save, to_bytes(SavedStudy(result.study)))
+        write(options.save, to_bytes(SavedStudy(result.study, level=result.level)))
     status = int(options.strict and not result.passed)
     if options.json:
         return Output([], _fields(result), result.notes, status)

@@ -188,4 +188,5 @@ def _runs(options: argparse.Namespace) -> int | None:
 
 
 def _provenance(setup: Setup) -> list[str]:
-    return [f"{setup.observation.description}.", *setup.observation.notes]
+    seen = setup.observation
+    return [f"{seen.description}.", *(seen.reading.doubts if seen.reading else ()), *seen.notes]

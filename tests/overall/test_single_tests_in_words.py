@@ -114,6 +114,11 @@ def test_strict_fails_a_build_and_the_json_has_the_overall_test(cli, write, runs
         assert overall["checks"][0].keys() >= {"check", "p", "sentence", "sites"}
 
 
+def test_a_saved_study_keeps_its_level(cli, tmp_path):
+    cli.text("check", "--model", "mvn", "--runs", 99, "--level", 0.001, "--save", tmp_path / "s.mcviz")
+    assert cli.json("check", "--study", tmp_path / "s.mcviz")["overall"]["verdict"] == "too few runs to say"
+
+
 @pytest.mark.parametrize("flag", ["--save", "--report"])
 def test_an_input_is_never_overwritten(cli, write, flag):
     table = write("runs.csv", content := "site,observed,r1,r2,r3\na,1,1,2,3\nb,1,0,2,5\n")
