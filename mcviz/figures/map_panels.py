@@ -7,11 +7,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mcviz.arrays import Array
-from mcviz.figures.theme import ALERT, GUIDE, OBSERVED, RIVER, UNUSED, axis, safe, tint
+from mcviz.figures.theme import ALERT, GUIDE, INK, OBSERVED, RIVER, UNUSED, axis, safe, tint
 from mcviz.study import Geography, Study
 
 _GAP = 0.015
-_INK = "#111827"
 _NAMED = 3
 _MAX_DOTS = 5000
 
@@ -123,7 +122,7 @@ def mark_sites(figure: go.Figure, study: Study, sites: Sequence[int]) -> None:
         return
     labels = study.sites["label"].to_numpy()[list(sites)]
     # Maps keep their pale colours in both themes, so what is drawn on them keeps its colours too.
-    font = {"color": _INK, "size": 14, "weight": "bold", "shadow": ", ".join(["0 0 3px #ffffff"] * 6)}
+    font = {"color": INK, "size": 14, "weight": "bold", "shadow": ", ".join(["0 0 3px #ffffff"] * 6)}
     names = [safe(label, 24) if place < _NAMED else "" for place, label in enumerate(labels)]
     shared = {"text": names, "textfont": font, "hoverinfo": "skip", "showlegend": False}
     if study.observation.geography is None:
@@ -131,7 +130,11 @@ def mark_sites(figure: go.Figure, study: Study, sites: Sequence[int]) -> None:
         ring = {"symbol": f"{dots.marker.symbol}-open", "size": dots.marker.size + 5, "color": ALERT}
         x, y = study.sites[list(study.coordinates or ())].to_numpy(float)[list(sites)].T
         marker = {**ring, "line": {"width": 3}}
-        figure.add_scatter(x=x, y=y, mode="markers+text", marker=marker, textposition="top center", **shared)
+        shared |= {
+            "textposition": "top center",
+            "cliponaxis": False,
+        }  # or the frame cuts the top names
+        figure.add_scatter(x=x, y=y, mode="markers+text", marker=marker, **shared)
         return
     outlines = [study.observation.geography().outlines.get(label) for label in labels]
     rings: list[Any] = [
@@ -140,7 +143,7 @@ def mark_sites(figure: go.Figure, study: Study, sites: Sequence[int]) -> None:
     if not any(rings):
         return
     lon, lat = zip(*(point for ring in rings for point in (*ring, (None, None))), strict=True)
-    line = {"color": _INK, "width": 2.5}
+    line = {"color": INK, "width": 2.5}
     figure.add_scattergeo(lon=lon, lat=lat, mode="lines", line=line, hoverinfo="skip", showlegend=False)
     tops = np.array(
         [(np.mean(ring, axis=0)[0], np.max(ring, axis=0)[1]) if ring else (np.nan,) * 2 for ring in rings]

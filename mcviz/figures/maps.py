@@ -17,6 +17,7 @@ from mcviz.figures.theme import (
     ALERT,
     DIVERGING,
     GUIDE,
+    INK,
     OBSERVED,
     SEQUENTIAL,
     UNUSED,
@@ -177,7 +178,7 @@ def _add_player(figure: go.Figure, frames: list[str], start: int, unit: str) -> 
                 "yanchor": "top",
                 "bgcolor": "#e5e9ef",
                 "bordercolor": GUIDE,
-                "font": {"size": 14, "color": "#111827"},
+                "font": {"size": 14, "color": INK},
             }
         ],
         sliders=[

@@ -1,6 +1,7 @@
 """Colours, layout, and the Chart that every figure function returns."""
 
 import html
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from mcviz.text import shorten
 # Near-black in a report. In the app, Streamlit swaps this exact value for the theme's first chart colour,
 # which makes the observed data dark on the light theme and white on the dark one without a redraw.
 OBSERVED = "#000001"
+INK = "#0f172a"  # on pale marks, in both themes; the style sheet would swap the light theme's own near-black
 ALERT = "#d55e00"
 GUIDE = "#8a94a3"
 RIVER = "#1f8bff"
@@ -70,9 +72,15 @@ def series_colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
 
 
-def axis(title: str, **options: Any) -> dict[str, Any]:
+def axis(title: str, room: int = 80, **options: Any) -> dict[str, Any]:
+    """A title of more than `room` letters is broken into lines."""
+    lines = [title] if len(title) <= room else textwrap.wrap(shorten(title, 80), room)
     return {
-        "title": {"text": safe(title, 80), "font": {"size": 14, "color": OBSERVED}, "standoff": 12},
+        "title": {
+            "text": "<br>".join(safe(line, 80) for line in lines),
+            "font": {"size": 14, "color": OBSERVED},
+            "standoff": 12,
+        },
         "tickfont": {"size": 13, "color": OBSERVED},
         "automargin": True,
         "zeroline": False,
@@ -98,7 +106,7 @@ def new_figure(
             "margin": {"l": 10, "r": 12, "t": 34, "b": 10},
             "font": {"size": 14},
             "xaxis": axis(x_title, **(x or {})),
-            "yaxis": axis(y_title, **(y or {})),
+            "yaxis": axis(y_title, max(28, (height - 110) // 7), **(y or {})),
             "legend": {
                 "orientation": "h",
                 "yref": "container",

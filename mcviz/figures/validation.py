@@ -9,7 +9,7 @@ from mcviz.experiments.sobol import Sobol
 from mcviz.experiments.sweep import Sweep
 from mcviz.figures import marks
 from mcviz.figures.maps import colour_scale
-from mcviz.figures.theme import GUIDE, OBSERVED, Chart, new_figure, safe, tint
+from mcviz.figures.theme import GUIDE, INK, OBSERVED, Chart, new_figure, safe, tint
 from mcviz.models.parameter import Parameter
 from mcviz.outcome_units import outcome_units
 from mcviz.overall.units import Units
@@ -97,7 +97,7 @@ def heat_map_chart(table: pd.DataFrame, first: Parameter, second: Parameter, out
         y=[number(value) for value in grid.index],
         text=grid.map(lambda value: "" if np.isnan(value) else number(value)).to_numpy(),
         texttemplate="%{text}",
-        textfont={"color": "#111827", "size": 14},
+        textfont={"color": INK, "size": 14},
         coloraxis="coloraxis",
         xgap=2,
         ygap=2,
