@@ -6,10 +6,12 @@ import pandas as pd
 from mcviz.checks.convergence import Convergence
 from mcviz.figures import marks
 from mcviz.figures.theme import ALERT, OBSERVED, Chart, new_figure
+from mcviz.overall.units import Units
 from mcviz.text import capital, number, span
 
 
-def convergence_charts(found: Convergence, what: str, colour: str) -> tuple[Chart, Chart]:
+def convergence_charts(found: Convergence, what: str, colour: str, unit: str = "") -> tuple[Chart, Chart]:
+    units, final = Units(unit), found.final
     table = pd.DataFrame(
         {
             "runs": found.counts,
@@ -31,7 +33,7 @@ def convergence_charts(found: Convergence, what: str, colour: str) -> tuple[Char
     estimate = new_figure("Runs", capital(what), height=420, x=runs_axis)
     marks.band(estimate, shown["runs"], shown["low"], shown["high"], "95% interval", colour, 0.35)
     marks.line(estimate, shown["runs"], shown["estimate"], "Estimate", colour, width=3, mode=mode)
-    marks.rule(estimate, y=found.final.value)
+    marks.rule(estimate, y=final.value)
 
     width = new_figure(
         "Runs", "Width of the 95% interval", height=420, x=runs_axis, y={"rangemode": "tozero"}
@@ -40,7 +42,7 @@ def convergence_charts(found: Convergence, what: str, colour: str) -> tuple[Char
     if projected:
         more = np.geomspace(found.runs, 1.3 * projected, 30)
         marks.line(width, more, found.width[-1] * np.sqrt(found.runs / more), "Projected", colour, dash="dot")
-    marks.rule(width, y=found.target, label=f"Target {number(found.target)}", colour=ALERT)
+    marks.rule(width, y=found.target, label=f"Target {number(found.target)}", colour=ALERT, at_start=True)
     if found.runs_needed:
         side = "right" if found.runs_needed**2 > 10 * found.runs else "left"
         marks.rule(
@@ -49,7 +51,7 @@ def convergence_charts(found: Convergence, what: str, colour: str) -> tuple[Char
     return (
         Chart(
             "estimate-by-runs",
-            f"The estimate is now {number(found.final.value)} ({span(found.final.low, found.final.high)})",
+            f"The estimate is now {units.amount(final.value)} ({span(final.low, final.high)})",
             estimate,
             table,
             "The line is the estimate from the first 5, 10, 15 runs and so on. The band is its 95% "
@@ -57,7 +59,7 @@ def convergence_charts(found: Convergence, what: str, colour: str) -> tuple[Char
         ),
         Chart(
             "width-by-runs",
-            f"The interval's width is now {number(found.width[-1], 2)}",
+            f"The interval's width is now {units.amount(found.width[-1], 2)}",
             width,
             table,
             "There are enough runs once the width stays under your target. Halving the width takes four "

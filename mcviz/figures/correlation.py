@@ -58,7 +58,7 @@ def correlogram_chart(study: Study, found: Correlogram, height: int = 480) -> Ch
     if found.sites < len(study.observed):
         reading += f" This uses {found.sites:,} of the {len(study.observed):,} {terms.sites}."
     title = (
-        f"At the shortest distance the correlation is {number(found.observed[0], 2)}, against "
+        f"Between the closest {terms.sites} the correlation is {number(found.observed[0], 2)}, against "
         f"{number(found.boxes.median[0], 2)} in a typical run (the curve by itself: {p_equals(envelope.p)})"
     )
     return Chart(

@@ -114,7 +114,7 @@ def ecdf_chart(law: FittedLaw, label: str) -> Chart:
     )
     return Chart(
         "ecdf",
-        f"The largest gap is {number(gaps.max(), 2)}, at {number(values[worst])}",
+        f"The curves are furthest apart at {number(values[worst])}, by {percent(gaps.max())} of the sample",
         figure,
         table,
         "The dark steps count up the sample from its smallest value (its ECDF). The largest vertical gap to "

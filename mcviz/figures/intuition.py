@@ -66,8 +66,8 @@ def streak_chart(found: CoinFlips) -> Chart:
     )
     return Chart(
         "streaks",
-        f"A fair coin gives a streak of 6 or more {percent(1 - found.chances[:5].sum())} of the time in "
-        f"{found.flips} flips",
+        f"In {found.flips} flips of a fair coin, the chance of a streak of 6 or more is "
+        f"{percent(1 - found.chances[:5].sum())}",
         figure,
         pd.DataFrame({"longest": lengths, "chance": chances}),
         "The bars are exact chances for a fair coin. People who make up flips avoid long streaks, because "

@@ -103,8 +103,12 @@ def rule(
     dash: str = "dash",
     width: float = 1.5,
     side: str = "left",
+    at_start: bool = False,
 ) -> None:
-    """A line across the plot at `x` or at `y`. `side` is the end of the label that touches it."""
+    """A line across the plot at `x` or at `y`. `side` is the end of the label that touches it.
+
+    A level line's label is at its right end, or `at_start` at its left.
+    """
     along, across, value = ("x", "y", x) if y is None else ("y", "x", y)
     assert value is not None
     ends = {
@@ -121,13 +125,13 @@ def rule(
         anchors = (
             {"xanchor": side, "yanchor": "top", "xshift": 4 if side == "left" else -4}
             if y is None
-            else {"xanchor": "right", "yanchor": "bottom"}
+            else {"xanchor": "left" if at_start else "right", "yanchor": "bottom"}
         )
         figure.add_annotation(
             text=f"<b>{safe(label)}</b>",
             showarrow=False,
             font={"size": 14, "color": colour},
-            **{along: place, across: 1, f"{across}ref": "paper"},
+            **{along: place, across: 0 if at_start else 1, f"{across}ref": "paper"},
             **anchors,
         )
 

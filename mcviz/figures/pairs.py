@@ -10,8 +10,9 @@ from mcviz.figures import marks
 from mcviz.figures.residuals import thinned
 from mcviz.figures.sites import MAX_BOXES
 from mcviz.figures.theme import ALERT, GUIDE, OBSERVED, SYMBOLS, Chart, new_figure, series_colour
+from mcviz.overall.units import Units
 from mcviz.study import Terms
-from mcviz.text import capital, number
+from mcviz.text import capital
 
 _HEIGHT = 420
 
@@ -102,7 +103,7 @@ def series_chart(frame: pd.DataFrame, result: PairsResult, terms: Terms, colour:
         )
     return Chart(
         "series",
-        f"The predictions miss by {number(result.values['mae'])} on average",
+        f"The predictions miss by {Units.of(terms).amount(result.values['mae'])} on average",
         figure,
         frame,
         "Lines are predictions and symbols are observations. This view flatters a model, because the eye "

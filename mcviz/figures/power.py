@@ -105,7 +105,8 @@ def power_curve_chart(table: pd.DataFrame, parameter: Parameter, truth: float | 
     )
     for index, (test, rows) in enumerate(table.groupby("test", sort=False)):
         colour = ALERT if test == TEXTBOOK else series_colour(index)
-        marks.band(figure, rows["value"], rows["low"], rows["high"], None, colour, 0.12)
+        if test == OVERALL:  # six bands would hide each other
+            marks.band(figure, rows["value"], rows["low"], rows["high"], None, colour, 0.2)
         marks.line(
             figure,
             rows["value"],
@@ -127,5 +128,6 @@ def power_curve_chart(table: pd.DataFrame, parameter: Parameter, truth: float | 
         figure,
         table,
         "The data always come from the true model, while the tested model's parameter moves. Where a line "
-        "stays low, that test cannot tell the wrong value from the right one. Shading is the 95% interval.",
+        "stays low, that test cannot tell the wrong value from the right one. Shading is the overall test's "
+        "95% interval, and the table has the others'.",
     )

@@ -198,14 +198,15 @@ def rootogram_chart(study: Study, found: Rootogram) -> Chart:
         error_y=spread,
     )
     marks.points(figure, found.labels, np.sqrt(found.observed), "Observed", size=9)
-    odd = np.array(found.labels)[(found.observed < found.low) | (found.observed > found.high)]
+    odd = {"more": found.observed > found.high, "less": found.observed < found.low}
+    said = [
+        f"values of {listing(np.array(found.labels)[which], 3)} occur {way} often than in the runs"
+        for way, which in odd.items()
+        if which.any()
+    ]
     return Chart(
         "rootogram",
-        (
-            f"Values of {listing(odd, 3)} occur unusually often or rarely"
-            if len(odd)
-            else "Every value occurs about as often as in the runs"
-        ),
+        capital("; ".join(said)) if said else "Every value occurs about as often as in the runs",
         figure,
         pd.DataFrame(vars(found)).rename(columns={"labels": "value"}),
         f"A rootogram: how many {study.terms.sites} have each count, on a square-root scale so that rare "

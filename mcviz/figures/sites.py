@@ -33,6 +33,8 @@ def site_order(study: Study, expected: Array, priority: Array, output: str = "")
     if output:
         order = order[study.sites["output"].to_numpy()[order] == output]
     title = capital(study.terms.sites) + (f", in order of {by}" if by else "")
+    if title == "Sites" and "time" in study.sites and not _series(study).any():
+        title = study.terms.time
     if len(order) > MAX_POINTS:
         kept = np.zeros(len(order), bool)
         kept[np.linspace(0, len(order) - 1, MAX_POINTS - 50).astype(int)] = True
@@ -152,10 +154,16 @@ def boxplot_chart(
         table[f"run {run}"] = study.simulated[run - 1]
     observed = in_precision_of(study.simulated, study.observed)
     inside = int(((boxes.q1 <= observed) & (observed <= boxes.q3)).sum())
+    sites = count(len(observed), terms.site, terms.sites)
+    title = f"The observation is in the middle half of the runs at {inside:,} of {sites}"
+    if len(marked):  # beside a finding, that count would sound like a pass
+        outside = int(((observed < boxes.low) | (observed > boxes.high)).sum())
+        title = f"The observation is outside the middle 95% of the runs at {outside:,} of {sites}"
+        if not outside:
+            title = f"Rings mark the {terms.sites} in a finding; none is unusual by itself"
     return Chart(
         "sites",
-        f"The observation is in the middle half of the runs at {inside:,} of "
-        f"{count(len(observed), terms.site, terms.sites)}",
+        title,
         figure,
         table,
         f"At each {terms.site}, the box holds the middle half of the runs and the whiskers the middle 95%. "

@@ -12,9 +12,9 @@ from mcviz.sentences.statement import Statement
 from mcviz.text import count, listing, number, percent, shorten, span
 
 
-def runs_needed(found: Convergence, what: str) -> Statement:
-    final, width = found.final, number(found.target)
-    now = f"After {count(found.runs, 'run')}, {what} is {number(final.value)}"
+def runs_needed(found: Convergence, what: str, unit: str = "") -> Statement:
+    final, width = found.final, Units(unit).amount(found.target)
+    now = f"After {count(found.runs, 'run')}, {what} is {Units(unit).amount(final.value)}"
     if found.runs_needed is None:
         return Statement("These runs cannot say how many are needed.", f"{now}. {found.notes[0]}", "caution")
     now += f" (95% interval {span(final.low, final.high)})."
@@ -105,7 +105,7 @@ def contrast(found: Contrast, outcome: str) -> Statement:
         f"That is {new}, against {old} with “{shorten(found.baseline)}”. The change has a 95% interval of "
         f"{number(low)} to {units.amount(high)}."
         + (
-            f" It is the largest change; {len(clear)} of the {len(others)} differ clearly."
+            f" This is the largest change; there is a clear one in {len(clear)} of {len(others)} scenarios."
             if len(others) > 1
             else ""
         ),

@@ -23,7 +23,7 @@ def draw(workspace: Workspace) -> None:
     width = Parameter("Class width", None, 1e-9, 1e9, unit=study.terms.distance_unit, help=about)
     with controls.row():
         squared = controls.choice("Correlate", _KINDS, "residuals", style="buttons") == "squared"
-        step = controls.amount(width, "step", width=170, placeholder=f"{found.step:g}")
+        step = controls.amount(width, "step", width=170, placeholder=f"{found.step:.3g}")
     if step or not squared:
         try:
             key = ("correlogram", squared, step)

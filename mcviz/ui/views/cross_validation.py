@@ -22,6 +22,7 @@ from mcviz.ui.workspace import Workspace
 
 _TOPIC, _TITLE = "cross-validation", "Cross-validation"
 _RUNS = 200
+_NOT_THE_VERDICT = "This sets one model against another. The observed data, and so the verdict, play no part."
 _HEADINGS = {
     "feature": "Feature",
     "baseline": "Equations",
@@ -63,6 +64,7 @@ def against_baseline(workspace: Workspace) -> None:
     statement, table = validation.cross_validation(found), found.features.rename(columns=_HEADINGS)
     names = dict.fromkeys([*found.baseline.peaks, *found.baseline.curves])
     charts = [compartment_chart(found, name, setup.model.colour) for name in names]
+    show.note(_NOT_THE_VERDICT)
     show.statement(statement)
     show.charts(charts[:2])
     show.table(table, "features")
@@ -92,10 +94,8 @@ def against_study(workspace: Workspace) -> None:
         baseline = controls.choice("Baseline", others, "own.baseline", width=360) if others else None
         results.keep_button(workspace)
     if baseline is None:
-        show.needs(
-            "This needs a second study as the baseline. Keep this one and change the settings, or upload "
-            "other runs."
-        )
+        how = "Keep this one and change the settings, or upload" if workspace.setup else "Upload"
+        show.needs(f"This needs a second study as the baseline. {how} other runs of the same sites.")
     pair = studies[baseline], studies[own]
     sides = [Side.of(study) for study in pair]
     # Runs of related models under one seed share their random numbers, run for run.
@@ -112,6 +112,7 @@ def against_study(workspace: Workspace) -> None:
     found = job("studies", key, "Comparing the runs", lambda progress: compare(sets, progress=progress))
     if found is None:
         return
+    show.note(_NOT_THE_VERDICT)
     workspace.record(_TOPIC, change.draw(found, _TITLE))
     made = next(line for line in reproduce.python_result(pair[0]).splitlines() if line.startswith("study = "))
     results.result_code(
@@ -134,7 +135,7 @@ def against_number(workspace: Workspace) -> None:
             1e100,
             help="From the data, or type your own.",
         )
-        observed = controls.amount(box, f"own.number.{name}", width=170)
+        observed = controls.amount(box, f"own.number.{name}", width=170, format="%.7g")
     if observed is None:
         show.needs("Type the value that was observed.", None)
     placed = place(name, observed, runs)

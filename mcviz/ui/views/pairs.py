@@ -14,6 +14,7 @@ from mcviz.checks.split_plot import split_plot
 from mcviz.errors import InputError
 from mcviz.experiments.strata import by_stratum, pairs_of
 from mcviz.figures import pairs as figures
+from mcviz.overall.units import Units
 from mcviz.readers.standalone.pairs import guess_pair_columns, read_pairs
 from mcviz.report.sections import Section
 from mcviz.sentences import diagnosis
@@ -56,7 +57,8 @@ def _of_study(workspace: Workspace, fitted_line: bool) -> None:
         if study.outputs:  # they have different units, so they share no axis and no error
             output = controls.choice("Output", study.outputs, "output", width=240)
             own = np.flatnonzero(sites["output"] == output)
-            frame, terms = frame.iloc[own].reset_index(drop=True), replace(terms, value=output)
+            frame = frame.iloc[own].reset_index(drop=True)
+            terms = replace(terms, value=output, unit=Units.of(terms, output).unit)
             moments = moments and moments.select(own)
     found = workspace.memo(result, ("pairs", output), lambda: _compare(frame, moments))
     verdict = diagnosis.beside_single_tests(result) if checked.overall(workspace, result) else ""

@@ -11,6 +11,8 @@ from mcviz.checks.convergence import Convergence, convergence, p_value_convergen
 from mcviz.checks.intervals import Kind, is_binary
 from mcviz.figures.convergence import convergence_charts
 from mcviz.models.parameter import Parameter
+from mcviz.outcome_units import outcome_units
+from mcviz.overall.units import Units
 from mcviz.report.sections import Section
 from mcviz.sentences.power import enough_runs
 from mcviz.sentences.statement import Statement
@@ -61,7 +63,9 @@ def one_site(workspace: Workspace) -> None:
         question = _Question(
             f"{study.terms.value.lower()} at {label}", study.simulated[:, site].astype(float)
         )
-    _show(workspace, question.answer(), question.what, study.colour)
+    output = study.sites["output"].iloc[site] if study.outputs else ""
+    unit = question.unit(Units.of(study.terms, output))
+    _show(workspace, question.answer(), question.what, study.colour, unit=unit)
     results.result_code(workspace, result, question.code(f"study.simulated[:, {site}]"))
 
 
@@ -70,7 +74,8 @@ def outcome(workspace: Workspace) -> None:
     with controls.row():
         name = controls.choice("Outcome", list(result.outcomes), "outcome", width=260)
         question = _Question(f"“{name}”", result.outcomes[name][1])
-    _show(workspace, question.answer(), question.what, result.study.colour)
+    unit = question.unit(outcome_units(result.study.terms, name))
+    _show(workspace, question.answer(), question.what, result.study.colour, unit=unit)
     results.result_code(workspace, result, question.code(f"result.outcomes[{name!r}][1]"))
 
 
@@ -90,7 +95,8 @@ def difference(workspace: Workspace) -> None:
         question = _Question(
             f"“{name}”", contrast.outcomes[other][name], contrast.outcomes[contrast.baseline][name]
         )
-    _show(workspace, question.answer(), f"the change in {question.what}", setup.model.colour)
+    unit = question.unit(outcome_units(contrast.terms, name))
+    _show(workspace, question.answer(), f"the change in {question.what}", setup.model.colour, unit=unit)
     samples = (f"found.outcomes[{scenario!r}][{name!r}]" for scenario in (other, contrast.baseline))
     results.setup_code(setup, *scenarios.code(chosen, runs), question.code(*samples))
 
@@ -158,6 +164,9 @@ class _Question:
             self._options["use_wald"] = _wald()
             self.flags += ["--wald"] * self._options["use_wald"]
 
+    def unit(self, of_values: Units) -> str:
+        return "" if self._kind == "proportion" else of_values.unit
+
     def answer(self) -> Convergence:
         values, *baseline = self._samples
         return convergence(
@@ -192,9 +201,11 @@ def _show(
     what: str,
     colour: str,
     statement: Statement | None = None,
+    unit: str = "",
 ) -> None:
     """With a workspace, this is the current study's finding."""
-    statement, charts = statement or runs_needed(found, what), convergence_charts(found, what, colour)
+    statement = statement or runs_needed(found, what, unit)
+    charts = convergence_charts(found, what, colour, unit)
     show.statement(statement)
     show.charts(charts)
     if workspace:

@@ -16,7 +16,7 @@ from mcviz.models.setup import Setup
 from mcviz.progress import Progress
 from mcviz.report.sections import Section
 from mcviz.sentences import validation
-from mcviz.text import shorten
+from mcviz.text import count, shorten
 from mcviz.ui import controls, results, show
 from mcviz.ui.jobs import job
 from mcviz.ui.views import change
@@ -56,7 +56,7 @@ def run(workspace: Workspace, setup: Setup, chosen: ScenarioSet) -> tuple[Contra
         job(
             "scenarios",
             _key(workspace, chosen),
-            "Running the scenarios",
+            f"Running {len(chosen.scenarios)} scenarios, {count(runs, 'run')} each",
             lambda progress: run_scenarios(setup, chosen, runs=runs, progress=progress),
         ),
         runs,

@@ -60,7 +60,11 @@ def one_parameter(workspace: Workspace) -> None:
 def file_sweep(workspace: Workspace) -> None:
     runs = run_files.run_table(workspace)
     if not (swept := runs.swept):
-        show.needs("No numeric parameter varies in this file. Name its parameter columns above.", None)
+        show.needs(
+            "This needs runs made at several values of a parameter, and no numeric parameter varies in this "
+            "file. Name its parameter columns above, or upload such runs.",
+            None,
+        )
     with (menus := controls.row()):
         setting = controls.choice("Parameter", swept, "own.swept", width=220)
         where = run_files.where(runs, skip=setting)
