@@ -43,11 +43,14 @@ def mirror(key: str, value: Any, *, always: bool = False) -> str:
 
 
 @contextmanager
-def popover(label: str) -> Iterator[None]:
-    """Its widgets are off screen whenever it is closed, and the server cannot tell when that is."""
+def popover(label: str, key: str | None = None) -> Iterator[None]:
+    """Its widgets are off screen whenever it is closed, and the server cannot tell when that is.
+
+    A new `key` closes it.
+    """
     drawn: _Drawn = st.session_state["drawn"]
     drawn.folded = True
-    with st.popover(label):
+    with st.popover(label, key=key):
         yield
     drawn.folded = False
 

@@ -13,7 +13,7 @@ from mcviz.ui.server import app_folder
 class Page:
     title: str
     question: str  # what it answers; the page before it ends with this
-    short: str = ""  # its name in the menu, where that is not its title
+    short: str = ""  # its name in the menu: the first words of a long title
     needs: Literal["nothing", "study", "places", "model"] = "study"
     file_view: tuple[str, str] | None = (
         None  # the key and name of a view that takes a file in place of the study
@@ -29,11 +29,14 @@ STEPS = {
     "Bring": {"your_data": Page("Your data", "Bring your own runs", needs="nothing")},
     "Verdict": {HOME: Page("Overview", "Could the data have come from the model?")},
     "Where it goes wrong": {
-        "sites": Page("Sites", "Where does it go wrong?", "Boxplots & map"),
-        "correlation": Page("Spatial correlation", "Do neighbours miss together?", "Correlogram", "places"),
+        "sites": Page("Boxplots & map, site by site", "Where does it go wrong?", "Boxplots & map"),
+        "correlation": Page("Correlogram", "Do neighbours miss together?", needs="places"),
         "residuals": Page("Residuals", "In what way does it miss?"),
         "observed_vs_predicted": Page(
-            "Observed vs predicted", "How well does it predict?", "Predictions", file_view=("pairs", "table")
+            "Predictions against observations",
+            "How well does it predict?",
+            "Predictions",
+            file_view=("pairs", "table"),
         ),
     },
     "Improve": {
@@ -42,7 +45,10 @@ STEPS = {
     },
     "Can I trust it?": {
         "how_many_runs": Page(
-            "How many runs", "Were there enough runs?", "Convergence", file_view=("runs_of", "file")
+            "Convergence: how many runs",
+            "Were there enough runs?",
+            "Convergence",
+            file_view=("runs_of", "file"),
         ),
         "power": Page("Power and false alarms", "Would a wrong model be caught?", "Power", "model"),
         "sensitivity": Page(

@@ -54,7 +54,7 @@ def _model_menu(workspace: Workspace) -> None:
 def _describe(own: OwnStudy) -> None:
     study = own.result.study
     sites = count(len(study.observed), study.terms.site, study.terms.sites)
-    show.note(f"{count(study.runs, 'run')} at {sites}, from a file.")
+    show.note(f"{count(study.runs, 'run')} at {sites}, from your files.")
     if origin := study.origin:
         values = ", ".join(f"{name} = {value}" for name, value in origin.values.items() if value is not None)
         show.note(f"Saved from the {origin.model} model with seed {origin.seed}: {values}.")

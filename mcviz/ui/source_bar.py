@@ -1,5 +1,6 @@
 """A page's title, with what is being judged and the offer of other observations."""
 
+import zlib
 from collections.abc import Callable
 from functools import partial
 
@@ -20,6 +21,8 @@ from mcviz.ui.sidebar import parameter_control, seed_box
 from mcviz.ui.workspace import Workspace
 
 _SEEDED_TOOLS = ("distribution", "intuition")
+_TO_TOP = "scroll-to-top"
+_SCROLL = """<script>document.querySelector('[data-testid="stMain"]').scrollTo(0, 0)</script>"""
 
 
 def draw(workspace: Workspace, page: str, *, about_the_study: bool) -> None:
@@ -56,8 +59,12 @@ def _what_is_judged(workspace: Workspace, bar: DeltaGenerator) -> None:
                     icon=":material/download:",
                     help="Downloads two small files from GitHub, once.",
                 )
-            with controls.popover("Change the data"):
+            # New data close the menu, which would otherwise cover their verdict.
+            with controls.popover("Change the data", f"data-{zlib.crc32(observation.values.tobytes())}"):
                 _other_observations(workspace, model, lacks_data)
+        if st.session_state.pop(_TO_TOP, False):
+            with st.container(key="unseen-scroll"):
+                st.html(_SCROLL, unsafe_allow_javascript=True)
     if download:
         with st.spinner("Downloading the Connecticut observations…"):
             _install(workspace, cache.download)
@@ -85,6 +92,7 @@ def _open(workspace: Workspace, model: Model) -> None:
     settings.model_name, settings.changed[model.name], workspace.using_own = model.name, {}, False
     settings.use_original_data()
     settings.layers.pop(model.family, None)
+    st.session_state[_TO_TOP] = True  # the offer is at the foot of the page, and the verdict at its head
 
 
 def _other_observations(workspace: Workspace, model: Model | None, lacks_data: bool) -> None:

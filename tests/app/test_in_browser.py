@@ -11,13 +11,15 @@ from tests.markup import NASTY
 from tests.pages import QUICK
 
 LINK = "?" + urlencode({"runs": 199, **QUICK})
+FIRST_CHARTS = ("picture", "y2", "ef")
+BANNER = '[class*="st-key-statement-"]'
 WITHOUT_CHARTS = ("fit", "your_data", "review", "published")
 
 
 def test_a_cold_deep_link_opens_and_the_menu_reaches_every_page(new_tab):
     # The first request that this server sees is for a page, which Streamlit runs without app.py.
     tab = new_tab(f"sites{LINK}")
-    assert tab.text.startswith("Sites") and tab.charts == 2
+    assert tab.text.startswith("Boxplots") and tab.charts == 2
     for name, page in PAGES.items():
         assert tab.go(name).text.startswith(page.title) and not tab.faults, name
         assert tab.charts or name in WITHOUT_CHARTS, name
@@ -35,9 +37,41 @@ def test_the_first_screen_has_a_verdict_and_both_histograms_for_each_model(new_t
     for model in ("River model", "Homogeneous model", "Correlated field", "Measles model"):
         tab.choose("Model", model)
         assert f"consistent with the {model.lower()}" in tab.text
-        for name in ("picture", "y2", "ef"):
+        for name in FIRST_CHARTS:
             box = tab.page.locator(f".st-key-plot-{name}").bounding_box()
             assert box["y"] + box["height"] <= 900
+
+
+def test_a_rejection_fits_on_the_first_screen_and_a_finding_opens_its_evidence(new_tab):
+    tab = new_tab("?model=measles")
+    banner, finding = (tab.page.locator(part).first for part in (BANNER, ".st-key-finding-0 button"))
+    assert "not consistent with the measles model" in banner.inner_text()
+    for part in (banner, finding, *(tab.page.locator(f".st-key-plot-{name}") for name in FIRST_CHARTS)):
+        box = part.bounding_box()
+        assert 60 <= box["y"] < box["y"] + box["height"] <= 900 and box["x"] + box["width"] <= 1440
+    fault = finding.inner_text().partition(":")[0]
+    finding.click()
+    evidence = tab.page.get_by_role("dialog")
+    evidence.get_by_text("Found by the").wait_for()
+    tab.settle()
+    assert fault in evidence.inner_text() and evidence.locator(".js-plotly-plot").count() == 2
+
+
+def test_new_data_leave_their_verdict_in_sight(new_tab):
+    tab = new_tab("?runs=99").press("Change the data").press("Draw a new outbreak")
+    tab.page.get_by_test_id("stPopoverBody").wait_for(state="hidden", timeout=10_000)
+    tab.press("Try real data")  # at the foot of the page
+    banner = tab.page.locator(BANNER).first
+    assert "measles model" in banner.inner_text() and banner.bounding_box()["y"] >= 60
+
+
+def test_the_observed_line_stays_visible_when_the_theme_changes(new_tab):
+    page = new_tab("?runs=99").page
+    line = page.locator(".st-key-plot-y2 .shapelayer path").last
+    brightness = "line => Number(getComputedStyle(line).stroke.match(/\\d+/)[0])"
+    assert line.evaluate(brightness) < 80
+    page.emulate_media(color_scheme="dark")
+    page.wait_for_function(f"line => ({brightness})(line) > 200", arg=line.element_handle(), timeout=10_000)
 
 
 def test_a_click_on_a_town_shows_its_histogram(new_tab):
@@ -50,11 +84,16 @@ def test_a_click_on_a_town_shows_its_histogram(new_tab):
     assert f"{town}: observed" in tab.settle().text
 
 
-def test_slow_runs_can_be_stopped_and_what_arrived_stays(new_tab):
+def test_no_verdict_shows_while_slow_runs_arrive_and_a_stop_keeps_them(new_tab):
     tab = new_tab("?runs=20000")
     tab.page.get_by_text("Slow pace").click()
     tab.settle().page.locator("button:visible", has_text="Run").first.click()
     tab.page.get_by_test_id("stProgress").wait_for()
+    seen = set()
+    while len(seen) < 3:  # three batches of runs
+        seen.add(tab.page.locator(".st-key-chart-y2 p").first.inner_text())
+        assert "consistent" not in "".join(tab.page.locator(BANNER).all_inner_texts())
+    assert "Running the model" in tab.page.locator(BANNER).inner_text()
     shown = int(tab.press("Stop").figures["Runs"].replace(",", ""))
     assert 3 <= shown < 20_000 and tab.charts == 3
     assert f"of {shown:,} runs" in tab.text

@@ -25,8 +25,6 @@ def draw(workspace: Workspace) -> None:
         **({"nested": ("Is the larger model needed?", nested)} if setup and nested_pair(setup.model) else {}),
         "scores": ("Studies side by side", side_by_side),
     }
-    if setup is None and len(workspace.shelf) > 1:  # several uploads are there to be compared
-        parts = {"scores": parts.pop("scores"), **parts}
     controls.part(parts, "fit")(workspace)
 
 

@@ -31,16 +31,13 @@ def draw(workspace: Workspace) -> None:
     ]
     checked.topic(workspace, "residuals", next(iter(failed), None))
     parts = {
-        "spread": ("Evenly spread?", _spread),
-        "against": ("Any pattern?", _against),
-        "envelope": (
-            f"Which {result.study.terms.sites}?",
-            lambda _, result: show.chart(envelope_chart(result)),
-        ),
-        "coverage": ("Coverage and counts", _coverage),
+        "spread": ("Is the spread right?", _spread),
+        "against": ("Where is it off?", _where),
         "summary": ("A summary of your choice", _summary),
     }
-    controls.part(parts, "residual_part")(workspace, result)
+    controls.part(parts, "residual_part", merged={"coverage": "spread", "envelope": "against"})(
+        workspace, result
+    )
     checked.table(workspace, "residuals")
     with st.expander("The classical residual tests, each by itself", type="compact", icon=":material/rule:"):
         show.note(str(verdicts.residuals(result)))
@@ -56,20 +53,17 @@ def draw(workspace: Workspace) -> None:
 
 
 def _spread(_: Workspace, result: Assessment) -> None:
-    show.charts([figures.qq_chart(result), figures.ecdf_chart(result)])
-
-
-def _against(_: Workspace, result: Assessment) -> None:
-    column = controls.choice("Residuals against", figures.residual_axes(result.study), "against", width=280)
-    show.chart(figures.against_chart(result, column))
-
-
-def _coverage(_: Workspace, result: Assessment) -> None:
-    study, charts = result.study, [figures.coverage_chart(result)]
+    study = result.study
+    charts = [figures.qq_chart(result), figures.ecdf_chart(result), figures.coverage_chart(result)]
     if are_counts(study.observed, study.simulated):
         charts.append(figures.rootogram_chart(study, rootogram(study.observed, study.simulated)))
-    show.charts(charts, len(charts))
-    show.notes(["A rootogram appears here when the data and the runs are counts."] * (len(charts) == 1))
+    show.charts(charts, 2 if len(charts) == 4 else 3)
+
+
+def _where(_: Workspace, result: Assessment) -> None:
+    show.chart(envelope_chart(result))
+    column = controls.choice("Residuals against", figures.residual_axes(result.study), "against", width=280)
+    show.chart(figures.against_chart(result, column))
 
 
 def _summary(workspace: Workspace, result: Assessment) -> None:
@@ -84,5 +78,6 @@ def _summary(workspace: Workspace, result: Assessment) -> None:
     placed = workspace.memo(
         result, label, lambda: summaries.place_summary(label, study.observed, study.simulated, summary)
     )
-    title = f"{verdicts.placement(placed).headline[:-1]}: {p_equals(placed.test.p)} by itself"
+    said = verdicts.placement(placed).headline[:-1].replace("observed", f"observed {label.lower()} of", 1)
+    title = f"{said}: {p_equals(placed.test.p)} by itself"
     show.chart(marker_chart("summary", title, placed.test, study.colour, label))

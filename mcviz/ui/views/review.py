@@ -75,23 +75,24 @@ def checklist(workspace: Workspace) -> None:
             help="The observations, runs, settings and notes, to reopen later.",
         )
 
+    _note(workspace, GENERAL_NOTE, "Overall conclusion, for the top of the report", labelled=True)
     for step, title in STEPS.items():
         statement = found[step].statement if step in found else None
+        cannot = not statement and workspace.setup is None and navigation.PAGES[_PAGES[step]].needs == "model"
         name, outcome, note = st.container(border=True).columns([2, 5, 4], vertical_alignment="center")
         with name, st.container(gap=None):
             st.markdown(
                 f"{_MARKS[statement.tone] if statement else ':gray[:material/radio_button_unchecked:]'} "
                 f"**{title}**"
             )
-            navigation.link(_PAGES[step], "Open" if statement else "Do it")
+            if not cannot:
+                navigation.link(_PAGES[step], "Open" if statement else "Do it")
+        undone = "This needs a model that mcviz can run." if cannot else "Not done with these settings."
         outcome.markdown(
-            f"**{plain(statement.headline)}** {plain(statement.detail)}"
-            if statement
-            else ":gray[Not done with these settings.]"
+            f"**{plain(statement.headline)}** {plain(statement.detail)}" if statement else f":gray[{undone}]"
         )
         with note:
             _note(workspace, step, f"Your notes: {title.lower()}")
-    _note(workspace, GENERAL_NOTE, "Overall conclusion, for the top of the report")
     command = reproduce.command(result.study, result.level)
     show.code(
         command and f"{command} --report report.html",
@@ -113,7 +114,7 @@ def reopen(workspace: Workspace) -> None:
     recent.draw(workspace)
 
 
-def _note(workspace: Workspace, step: str, label: str) -> None:
+def _note(workspace: Workspace, step: str, label: str, *, labelled: bool = False) -> None:
     key = mirror(f"note-{step}", workspace.notes.get(step, ""))
     st.text_area(
         label,
@@ -121,7 +122,7 @@ def _note(workspace: Workspace, step: str, label: str) -> None:
         key=key,
         height=68,
         max_chars=_MAX_NOTE,
-        placeholder=label,
-        label_visibility="collapsed",
+        placeholder=None if labelled else label,
+        label_visibility="visible" if labelled else "collapsed",
         on_change=lambda: workspace.notes.update({step: st.session_state[key]}),
     )

@@ -98,6 +98,8 @@ def _read(workspace: Workspace, slots: dict[str, str], tables: dict[str, Table |
     else:
         seen = workspace.files[slots["observed"]].source if "observed" in slots else None
         is_example = isinstance(seen, Source) and seen.content == examples.content("observed.csv")
+        if isinstance(runs.source, Folder) and runs.source.name == count(len(runs.source.members), "file"):
+            result = replace(result, name=result.name.replace(runs.source.name, "Your model"))
         _preview(workspace, _as_frogs(result) if is_example else result, choices)
     reading_menus.chosen_settings(
         choices, found.upload, result.column if isinstance(result, QuestionError) else ""
@@ -201,7 +203,13 @@ def _no_runs(workspace: Workspace, observed: str | None) -> None:
 def _as_frogs(study: Study) -> Study:
     about = "Simulated example, not real data: frogs in 24 ponds"
     terms = replace(
-        study.terms, site="pond", sites="ponds", value="Frogs", observation="frog count", distance_unit="km"
+        study.terms,
+        site="pond",
+        sites="ponds",
+        value="Frogs",
+        unit="frogs",
+        observation="frog count",
+        distance_unit="km",
     )
     observation = replace(study.observation, source="simulated", description=about, terms=terms)
     return replace(study, name="Frog model", observation=observation)
