@@ -14,6 +14,7 @@ from mcviz.overall.units import Units
 from mcviz.study import Terms
 from mcviz.text import capital
 
+_DASH = {"symbol": "line-ew", "size": 16, "line_width": 3}
 _HEIGHT = 420
 
 
@@ -88,9 +89,11 @@ def series_chart(frame: pd.DataFrame, result: PairsResult, terms: Terms, colour:
     emphasis: dict[str, Any] = {"zorder": 1, "width": 5} if len(frame) > MAX_BOXES else {}
     for index, (name, part) in enumerate(_strata(frame)):
         own = series_colour(index) if name else colour
-        marks.line(
-            figure, part[along], part["predicted"], "Predicted" if index == 0 else None, own, **emphasis
+        # With several pairs at one time, a line would zigzag between series.
+        style = (
+            emphasis if part[along].is_unique else {"mode": "markers", "marker": _DASH | {"line_color": own}}
         )
+        marks.line(figure, part[along], part["predicted"], "Predicted" if index == 0 else None, own, **style)
         marks.points(
             figure,
             part[along],

@@ -72,7 +72,7 @@ def series_colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
 
 
-def axis(title: str, room: int = 80, **options: Any) -> dict[str, Any]:
+def axis(title: str, room: int = 80, /, **options: Any) -> dict[str, Any]:
     """A title of more than `room` letters is broken into lines."""
     lines = [title] if len(title) <= room else textwrap.wrap(shorten(title, 80), room)
     return {

@@ -1,6 +1,7 @@
 """One sample against a distribution."""
 
 import math
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -22,7 +23,8 @@ def law_name(law: FittedLaw) -> str:
     return f"the {title} distribution ({values})" if values else f"the {title}"
 
 
-def verdict(law: FittedLaw, test: MonteCarloTest) -> Statement:
+def verdict(law: FittedLaw, test: MonteCarloTest, others: Iterable[MonteCarloTest] = ()) -> Statement:
+    """By `test`. A pass says which of the `others` object."""
     if test.verdict is Verdict.TOO_FEW_RUNS:
         return too_few(test)
     whole = len(law.values) == len(law.sample)
@@ -31,12 +33,15 @@ def verdict(law: FittedLaw, test: MonteCarloTest) -> Statement:
         if whole
         else f"The tail ({len(law.values):,} of {len(law.sample):,} values)"
     )
+    against = [f"{t.name} ({p_equals(t.p)})" for t in others if t.verdict is Verdict.NOT_CONSISTENT]
+    doubted = bool(against) and test.verdict is Verdict.CONSISTENT
+    doubt = f" But the sample fails {listing(against)}, so look at all the tests." * doubted
     refitted = ", each refitted," if law.free or law.searched_xmin else ""
     return Statement(
         f"{what} is {'not ' * (test.verdict is Verdict.NOT_CONSISTENT)}consistent with {law_name(law)}.",
         f"{capital(share_of_runs(test, 'simulated samples'))}{refitted} fit at least as badly "
-        f"({test.name}, {p_equals(test.p)}).",
-        TONES[test.verdict],
+        f"({test.name}, {p_equals(test.p)}).{doubt}",
+        "caution" if doubted else TONES[test.verdict],
     )
 
 

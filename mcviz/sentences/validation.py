@@ -55,8 +55,8 @@ def sweep(found: Sweep, outcome: str, expected: Trend | None) -> Statement:
     is_share = natural_kind(*found.samples(outcome)) == "proportion"
     amount = percent if is_share else outcome_units(found.terms, outcome).amount
     detail = (
-        f"Its average goes from {amount(table['mean'].iloc[0])} at {number(found.values[0])} to "
-        f"{amount(table['mean'].iloc[-1])} at {number(found.values[-1])}."
+        f"As the parameter goes from {number(found.values[0])} to {number(found.values[-1])}, the average "
+        f"goes from {amount(table['mean'].iloc[0])} to {amount(table['mean'].iloc[-1])}."
     )
     if expected is None:
         return Statement(f"{headline}.", f"{detail} Say what you expect, and the page will check it.")

@@ -102,3 +102,7 @@ def test_an_unknown_view_says_so_until_the_page_is_left():
     for page in ("review", "sites"):
         app.at.switch_page(f"pages/{page}.py")
         assert "globe" not in app.settle().text
+
+
+def test_a_sample_that_passes_one_test_and_fails_another_says_so():
+    assert "But the sample fails Anderson–Darling" in App("distribution").text  # the horse kicks

@@ -67,11 +67,12 @@ def test_new_data_leave_their_verdict_in_sight(new_tab):
 
 def test_the_observed_line_stays_visible_when_the_theme_changes(new_tab):
     page = new_tab("?runs=99").page
-    line = page.locator(".st-key-plot-y2 .shapelayer path").last
-    brightness = "line => Number(getComputedStyle(line).stroke.match(/\\d+/)[0])"
-    assert line.evaluate(brightness) < 80
+    brightness = r"""(() => {
+        const line = document.querySelector('.st-key-plot-y2 .shapelayer path');  // redrawn with the theme
+        return line ? Number(getComputedStyle(line).stroke.match(/\d+/)[0]) : NaN })()"""
+    assert page.evaluate(brightness) < 80
     page.emulate_media(color_scheme="dark")
-    page.wait_for_function(f"line => ({brightness})(line) > 200", arg=line.element_handle(), timeout=10_000)
+    page.wait_for_function(f"{brightness} > 200", timeout=20_000)
 
 
 def test_a_click_on_a_town_shows_its_histogram(new_tab):

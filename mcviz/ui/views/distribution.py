@@ -57,7 +57,7 @@ def draw(workspace: Workspace) -> None:
             problem = error
     test = binned.test if binned and name == CATEGORICAL else found.ks
     with headline:
-        show.statement(sentences.verdict(law, test))
+        show.statement(sentences.verdict(law, test, () if name == CATEGORICAL else found.tests.values()))
 
     if part == "charts":
         label = chosen.sample.name
