@@ -79,7 +79,8 @@ class Tab:
 
     def __init__(self, browser, address, *, theme="light", size=(1440, 900)):
         self.address, self.outbound, self.errors = address, [], []
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, color_scheme=theme, reduced_motion="reduce")
         self.page = self.context.new_page()
         self.page.set_default_timeout(90_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -101,7 +102,7 @@ class Tab:
             self.page.wait_for_timeout(80)
             calm = calm + 1 if self.page.evaluate(f"() => Boolean(({_IDLE})())") else 0
             if not calm:
-                self.wait_until_idle()
+                self.page.wait_for_function(_IDLE, polling=100)  # asking at each frame makes it draw them all
         return self
 
     def wait_until_idle(self):
