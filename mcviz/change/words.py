@@ -41,7 +41,8 @@ class Describer:
             )
             where = "" if at < 0 else f" at {self._names([at])}"
             before, after = _apart(found.before[at], found.after[at])
-            return f"the {'average' if kind == 'mean' else 'standard deviation'}{where} ({before} to {after})"
+            measure = "average" if kind == "mean" else "standard deviation"
+            return f"the {measure}{where} (from {before} to {after})"
         return {"dependence": "the correlations", "shape": "the shape"}.get(kind, kind)
 
     @property
@@ -99,7 +100,9 @@ class Describer:
             up = found.change[-1] > 0
             top, most = sites[0], ""
             if abs(found.change[top]) > 1.5 * abs(found.change[-1]) + 4 * found.error[top]:
-                most = f", most of all at {self._names([top])} (by {number(abs(found.change[top]))})"
+                most = (
+                    f", most of all at {self._names([top])} (by {self._units.amount(abs(found.change[top]))})"
+                )
             agree = int((found.change[:-1] * found.change[-1] > 0).sum())
             return (
                 f"{new} {less_and_more[int(up)]} throughout",

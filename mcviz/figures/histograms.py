@@ -107,6 +107,7 @@ def null_histogram(
                 x=int(side == "right"),
                 xref="paper",
                 xanchor=side,
+                xshift=-12 if side == "right" else 12,  # an observed line off the axis is drawn at the edge
                 y=0.45,
                 yref="paper",
                 showarrow=False,
@@ -179,14 +180,16 @@ def statistic_chart(
         )
     name = "-".join(filter(None, [model.split(" ")[0].lower(), test.name.lower().replace("²", "2")]))
     if height < _ROOM_FOR_LEGEND:
-        _without_legend(figure)
+        _without_legend(figure, test.observed)
     return Chart(name, f"{model}: {title}" if model else title[0].upper() + title[1:], figure, table, reading)
 
 
-def _without_legend(figure: go.Figure) -> None:
+def _without_legend(figure: go.Figure, observed: float) -> None:
     """The title explains the solid bars, so only the curve needs a name, which goes inside the plot."""
     figure.update_traces(showlegend=False, selector={"type": "bar"})
-    inside = {"yref": "paper", "y": 0.86, "yanchor": "top", "x": 1, "xanchor": "right"}
+    place = float(np.interp(observed, figure.layout.xaxis.range, [0, 1]))
+    right = place - 0.02 if place > 0.6 else 1  # clear of the observed line
+    inside = {"yref": "paper", "y": 0.86, "yanchor": "top", "x": right, "xanchor": "right"}
     figure.update_layout(legend={**inside, "bgcolor": "rgba(0,0,0,0)"}, showlegend=True)
 
 

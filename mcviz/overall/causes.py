@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcviz.checks.monte_carlo import Verdict
-from mcviz.overall.declaration import PATTERNS, Account, Check
+from mcviz.overall.declaration import Account, Check
 from mcviz.overall.declared.scatter import OUTPUTS_TOGETHER
 from mcviz.overall.result import Finding
 
@@ -23,7 +23,7 @@ def by_cause(failures: Sequence[Failure]) -> tuple[Finding, ...]:
         return (
             repeats,
             not account.explains,
-            not set(account.explains) >= PATTERNS,
+            "trend" not in account.explains,  # what explains a pattern goes before the pattern
             check.symptom and bool(account.explains),
             place,
         )
@@ -60,7 +60,9 @@ def _say_the_same(first: Finding, second: Finding) -> bool:
 def _merged(members: list[Finding]) -> Finding:
     leader, *others = members
     # Other checks' sites are worth marking where they are the same kind of thing: single sites out of step.
-    more = [site for other in others if leader.remedy and other.remedy for site in other.sites]
+    more = [
+        site for other in others if leader.sites and leader.remedy and other.remedy for site in other.sites
+    ]
     return replace(
         leader,
         p=min(member.p for member in members),

@@ -108,8 +108,9 @@ def nested(comparison: NestedComparison) -> Statement:
 
 def scoreboard(board: Scoreboard) -> Statement:
     best, terms = board.best, next(iter(board.studies.values())).terms
+    miss = f"{number(board.scores['CRPS'][best])} {terms.unit}".strip()
     wins = int((board.site_crps.idxmin(axis=1) == best).sum())
     return Statement(
-        f"{shorten(best)} has the lowest average error (CRPS {number(board.scores['CRPS'][best])}).",
+        f"{shorten(best)} has the lowest average error (a CRPS of {miss}).",
         f"It does best at {wins:,} of {len(board.site_crps):,} {terms.sites}. {board.notes[0]}",
     )

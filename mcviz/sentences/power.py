@@ -12,21 +12,21 @@ from mcviz.text import count, p_value, percent, span
 def power(study: PowerStudy) -> Statement:
     rates = study.rates.set_index("test")
     overall, tries = rates.loc[OVERALL], f"{len(study.p_values):,} simulated data sets"
-    interval = f"95% interval {span(100 * overall['low'], 100 * overall['high'], 2)}%, from {tries}"
+    interval = f"95% interval of {span(100 * overall['low'], 100 * overall['high'], 2)}%, from {tries}"
     y2 = percent(rates["rate"]["Y²"])
     if study.model_is_true:
         return Statement(
             f"When the model is true, the overall test raises a false alarm "
             f"{percent(overall['rate'])} of the time.",
-            f"It should be about 5% ({interval}). Y² alone objects or says “too close” {y2} of the time, and "
-            f"the textbook χ² test objects {percent(rates['rate'][TEXTBOOK])} of the time.",
+            f"That has a {interval}; it should be about 5%. Y² alone objects or says “too close” {y2} of "
+            f"the time, and the textbook χ² test {percent(rates['rate'][TEXTBOOK])}.",
             "good" if overall["low"] <= 0.05 else "caution",
         )
     worth = "weak" if overall["rate"] < 0.5 else "real"
     return Statement(
         f"The overall test catches this wrong model {percent(overall['rate'])} of the time.",
-        f"So passing it is {worth} evidence against an error of this size ({interval}). Y² alone catches it "
-        f"{y2} of the time.",
+        f"That has a {interval}. So passing is {worth} evidence against an error of this size. Y² alone "
+        f"catches it {y2} of the time.",
         "caution" if overall["rate"] < 0.5 else "good",
     )
 

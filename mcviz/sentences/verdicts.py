@@ -1,5 +1,6 @@
 """Does it fit, and where does it not?"""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,9 @@ def model_name(study: Study) -> str:
     """As it reads inside a sentence."""
     if study.origin and not study.origin.model.endswith(".py"):
         return f"the {study.name[0].lower()}{study.name[1:]}"
-    return "the model" if study.name == "Your model" else f"the model “{shorten(study.name, 40)}”"
+    if study.name == "Your model" or re.fullmatch(r"[\d,]+ files", study.name):
+        return "the model"
+    return f"the {'' if study.name.lower().endswith(' model') else 'model '}“{shorten(study.name, 40)}”"
 
 
 def subject(study: Study) -> str:
@@ -171,10 +174,14 @@ def residuals(result: Assessment) -> Statement:
 
 def placement(placed: Placement) -> Statement:
     test = placed.test
+    what = (
+        f"The observed {shorten(test.name[:1].lower() + test.name[1:])}, {number(test.observed)},"
+        if test.name
+        else f"The observed {number(test.observed)}"
+    )
     inside = "inside" if placed.in_interquartile_range else "outside"
     return Statement(
-        f"The observed {number(test.observed)} is {inside} the middle half of the runs "
-        f"({span(*placed.quartiles)}).",
+        f"{what} is {inside} the middle half of the runs ({span(*placed.quartiles)}).",
         f"It is above {percent(placed.percentile)} of them, counting half of any ties (two-sided "
         f"{p_equals(test.p)}). A true model puts it outside the middle half every other time.",
         (

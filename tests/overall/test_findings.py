@@ -110,6 +110,13 @@ def test_a_delay_of_any_size_is_one_finding_that_gives_it(delay):
     )
 
 
+def test_a_covariate_that_changes_across_the_map_is_named_rather_than_the_trend():
+    runs = faults.plain(np.random.default_rng(15), 200)
+    observed, sites = runs[0] + 0.3 * (X - 4.5), {**faults.GRID, "shade": (X > 4) * 1.0}
+    (finding,) = mcviz.assess(observed, runs[1:], sites=sites).overall.findings
+    assert finding.check == "covariate: shade" and "trend" in finding.also
+
+
 def test_too_many_yeses_are_a_matter_of_level():
     rng = np.random.default_rng(13)
     (finding,) = mcviz.assess(np.arange(100) < 90, rng.random((499, 100)) < 0.5).overall.findings

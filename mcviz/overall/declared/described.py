@@ -1,6 +1,7 @@
 """A check for each covariate and each grouping in the site table."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -73,15 +74,28 @@ def along(case: Case, title: str, values: Array, missing: str, *, in_time: bool 
     )
 
 
+def _drift_too(pool: Pool, pattern: Array) -> set[str]:
+    """A description that changes across the map makes a trend. It is the better name for that."""
+    misses = pool.scores[:, 0].astype(float)
+    pattern = pattern - pattern.mean()
+    rest = misses - pattern * (pattern @ misses) / (pattern @ pattern or 1)
+    axes = np.array([centred_ranks(pool.sites[name].to_numpy(float)) for name in pool.axes])
+    return (
+        {"trend"}
+        if pool.axes and np.linalg.norm(axes @ rest) < 0.5 * np.linalg.norm(axes @ misses)
+        else set()
+    )
+
+
 def _slope_against(name: str, pool: Pool) -> Array:
     return slope(pool, centred_ranks(pool.sites[name].to_numpy(float)))
 
 
 def _covariate(name: str, case: Case) -> Account:
-    title = shorten(name, 40)
-    return along(
-        case, title, case.pool.table[name].to_numpy(float), f"an effect of {title} that the model lacks"
-    )
+    title, values = shorten(name, 40), case.pool.table[name].to_numpy(float)
+    account = along(case, title, values, f"an effect of {title} that the model lacks")
+    drift = _drift_too(case.pool, centred_ranks(values[case.pool.varied]))
+    return replace(account, explains={*account.explains, *drift})
 
 
 def _group_sums(name: str, pool: Pool) -> tuple[Array, Array]:
@@ -102,7 +116,10 @@ def _group_statistic(name: str, pool: Pool) -> Array:
 def _groups(name: str, case: Case) -> Account:
     pool = case.pool
     codes, sums = _group_sums(name, pool)
-    worst = np.abs(sums[:, 0]).argmax()
+    worst, means = (
+        np.abs(sums[:, 0]).argmax(),
+        (np.bincount(codes, pool.scores[:, 0]) / np.bincount(codes))[codes],
+    )
     sites = pool.varied[codes == worst]
     averages, label = (
         pool.values[sites].mean(axis=0, dtype=float),
@@ -115,8 +132,6 @@ def _groups(name: str, case: Case) -> Account:
         "a difference between the groups that the model lacks is the usual cause",
         sites,
         against=(capital(name), pool.table[name].astype(str).to_numpy()),
-        explains=case.accounts_for_misses(
-            np.bincount(codes, pool.scores[:, 0])[codes] / np.bincount(codes)[codes]
-        ),
+        explains=case.accounts_for_misses(means) | _drift_too(pool, means),
         effect=abs(float(pool.scores[codes == worst, 0].mean())),
     )

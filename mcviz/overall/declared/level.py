@@ -47,6 +47,8 @@ def _total(case: Case) -> Account:
         f"{size} {usual}",
         f"{'under-reporting, or ' * under}a rate that is off{',' * under} is the usual cause",
         effect=gap / pool.sd.sum() if pool.size else None,
+        remedy="noise"
+        * bool(under and pool.size > 1 and pool.ranking.tied > 0.2),  # counts, in part reported
     )
 
 

@@ -30,5 +30,5 @@ def _describe(name: str, is_own: bool, case: Case) -> Account:
     return Account(
         f"{what} is {'higher' if case.high else 'lower'} than the model allows",
         f"it is {number(case.statistic[0], 4)}, where 95% of runs give {case.usual()}",
-        "the parts of the model that set it are the place to look",
+        "a parameter or a mechanism that drives it is probably off",
     )

@@ -13,7 +13,7 @@ from mcviz.overall.declared.scatter import NOISE, is_amplified, typical_miss, wi
 from mcviz.overall.pool import NEIGHBOURHOODS, Pool, mean_square, standardised, sum_over
 from mcviz.text import number
 
-_TITLES = {"lon": "longitude", "lat": "latitude"}
+_TITLES = {"lon": "longitude", "lat": "latitude", "x": "the x coordinate", "y": "the y coordinate"}
 
 
 def _patches(pool: Pool) -> Iterator[tuple[Array, Array]]:

@@ -15,6 +15,7 @@ from mcviz.layer.notes import noise_in_words, noise_share, split_in_words, take_
 from mcviz.models.base import numeric
 from mcviz.models.parameter import Parameter
 from mcviz.models.setup import Setup
+from mcviz.overall.declaration import PATTERNS
 from mcviz.report.sections import Section
 from mcviz.sentences.statement import Statement
 from mcviz.study import Values
@@ -57,8 +58,12 @@ def offer(workspace: Workspace, result: Assessment) -> int:
 def _points_to_noise(workspace: Workspace, result: Assessment) -> bool:
     layer, setup = result.study.layer, workspace.setup
     already_fitted = layer.fitted or (layer.noise and setup and setup.fitted)
-    # Every check that failed, since one wild value can lead a finding that noise also lies behind.
-    return not already_fitted and any(check.remedy == "noise" for check in result.overall.checks)
+    noisy = {check.check for check in result.overall.checks if check.remedy == "noise"}
+    # One wild value can lead a finding that noise also lies behind. A wrong rate only looks like noise.
+    wrong_rate = (
+        any(finding.check in PATTERNS for finding in result.overall.findings[:1]) and "total" not in noisy
+    )
+    return bool(noisy) and not (already_fitted or wrong_rate)
 
 
 def _row(sentence: str, button: str, key: str, about: str) -> bool:

@@ -78,6 +78,6 @@ def _summary(workspace: Workspace, result: Assessment) -> None:
     placed = workspace.memo(
         result, label, lambda: summaries.place_summary(label, study.observed, study.simulated, summary)
     )
-    said = verdicts.placement(placed).headline[:-1].replace("observed", f"observed {label.lower()} of", 1)
+    said = verdicts.placement(placed).headline[:-1]
     title = f"{said}: {p_equals(placed.test.p)} by itself"
     show.chart(marker_chart("summary", title, placed.test, study.colour, label))
