@@ -70,6 +70,9 @@ def _leaks(tabs: list[Tab]) -> int:
             page = tab.open(path).page.content()
             leaks += [mark for mark in marks if mark in page] != [own]
         tab.go("overview").choose("Model", "River model")
+        tab.page.get_by_text(
+            "with the river model"
+        ).wait_for()  # a busy server can look idle before it starts
     return leaks
 
 

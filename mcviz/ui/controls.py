@@ -22,10 +22,17 @@ class _Drawn:
     before: set[str]  # the widgets that the browser had when this run began
     now: set[str] = field(default_factory=set)
     folded: bool = False
+    finished: bool = False
 
 
 def begin(*, new_page: bool) -> None:
-    st.session_state["drawn"] = _Drawn(set() if new_page else st.session_state["drawn"].now)
+    last = _Drawn(set()) if new_page else st.session_state["drawn"]
+    # A run that the next one cut short takes nothing off the screen.
+    st.session_state["drawn"] = _Drawn(last.now if last.finished else last.before)
+
+
+def finish() -> None:
+    st.session_state["drawn"].finished = True
 
 
 def mirror(key: str, value: Any, *, always: bool = False) -> str:

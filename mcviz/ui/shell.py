@@ -46,6 +46,7 @@ def run() -> None:
             jobs.leave_page()
         try:
             _draw(workspace, pages, name, chosen)
+            controls.finish()
         finally:
             _save(workspace)
     except InputError as error:
