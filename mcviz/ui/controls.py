@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 import streamlit as st
 
@@ -32,7 +32,14 @@ def begin(*, new_page: bool) -> None:
 
 
 def finish() -> None:
-    st.session_state["drawn"].finished = True
+    if drawn := st.session_state.get("drawn"):
+        drawn.finished = True
+
+
+def stop() -> NoReturn:
+    """End the run here, on purpose: what it has not drawn leaves the screen."""
+    finish()
+    st.stop()
 
 
 def mirror(key: str, value: Any, *, always: bool = False) -> str:

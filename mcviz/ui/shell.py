@@ -46,7 +46,6 @@ def run() -> None:
             jobs.leave_page()
         try:
             _draw(workspace, pages, name, chosen)
-            controls.finish()
         finally:
             _save(workspace)
     except InputError as error:
@@ -57,6 +56,7 @@ def run() -> None:
     finally:
         _inside.reset(token)
         warming.after_each_page()
+    controls.finish()
 
 
 def _draw(workspace: Workspace, pages: dict[str, st.Page], name: str, chosen: st.Page) -> None:

@@ -1,6 +1,5 @@
 """An uploaded table of runs with no observations, shared by How many runs and Sensitivity."""
 
-import streamlit as st
 
 from mcviz.readers.roles.selection import POOL
 from mcviz.readers.standalone.outcomes import RunTable
@@ -24,7 +23,7 @@ def run_table(workspace: Workspace) -> RunTable:
     ):
         table = uploads.read(name, "simulated")
     if table is None:
-        st.stop()
+        controls.stop()
     guess: RunTable = recall(
         workspace.caches.setdefault("run-tables", {}), table, lambda: RunTable.guess(table), 1
     )
