@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 
 import mcviz
 from benchmarks.measure import Row, memory
@@ -86,9 +87,16 @@ def _change_together(tabs: list[Tab], alphas: list[float]) -> tuple[int, float]:
     for tab in tabs:
         tab.page.keyboard.press("Enter")
     for tab, alpha in zip(tabs, alphas, strict=True):
-        tab.page.wait_for_function(
-            "alpha => new URLSearchParams(location.search).get('alpha') == alpha", arg=alpha
-        )
+        try:
+            tab.page.wait_for_function(
+                "alpha => new URLSearchParams(location.search).get('alpha') == alpha", arg=alpha
+            )
+        except PlaywrightTimeoutError as error:
+            box = tab.page.get_by_role("spinbutton", name="α").first.input_value()
+            error.add_note(
+                f"Typed {alpha}. The box has {box}, the address is {tab.page.url}, and {tab.figures}."
+            )
+            raise
         tab.wait_until_idle()
     took = time.perf_counter() - began
     shown = [
