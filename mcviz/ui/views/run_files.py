@@ -1,6 +1,5 @@
 """An uploaded table of runs with no observations, shared by How many runs and Sensitivity."""
 
-
 from mcviz.readers.roles.selection import POOL
 from mcviz.readers.standalone.outcomes import RunTable
 from mcviz.ui import controls, drop_zone, uploads
