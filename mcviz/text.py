@@ -69,7 +69,7 @@ def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
 
 def without_flags(message: object) -> str:
     """Hints such as (--decimal point) are for the command line; pages have a menu instead."""
-    return re.sub(r" \(--[a-z][^)]*\)", "", str(message))
+    return re.sub(r" \(--[a-z](?:'[^']*'|[^)])*\)", "", str(message))
 
 
 def without_output(label: str, output: str) -> str:

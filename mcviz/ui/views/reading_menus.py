@@ -93,10 +93,6 @@ class Choices:
             view[self.key(option)] = value
 
 
-def without_flags(message: str) -> str:
-    return re.sub(r" \(--[a-z](?:'[^']*'|[^)])*\)", "", message)
-
-
 def offer(choices: Choices, problem: Exception | str, key: str) -> None:
     """The answers that a message's flags would give on the command line."""
     if isinstance(problem, QuestionError) and problem.option == "where":

@@ -19,12 +19,12 @@ from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.sentences.statement import Statement
 from mcviz.study import Study
-from mcviz.text import count, listing
+from mcviz.text import count, listing, without_flags
 from mcviz.ui import controls, drop_zone, navigation, show, uploads
 from mcviz.ui.markup import plain
 from mcviz.ui.server import app_folder
 from mcviz.ui.views import reading_menus, review
-from mcviz.ui.views.reading_menus import Choices, without_flags
+from mcviz.ui.views.reading_menus import Choices
 from mcviz.ui.workspace import Workspace, recall
 
 _EXAMPLE = ("runs.csv", "observed.csv", "sites.csv")
