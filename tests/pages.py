@@ -89,6 +89,7 @@ QUICK = {
     "view.sobol_samples": 64,
 }
 _NAMED = ("plotly_chart", "download_button", "file_uploader", "button", "text_area", "multiselect")
+_BOUND = ("number_input", "selectbox", "text_input", "text_area", "button_group")
 _NAME = re.compile("[a-z0-9-]+")
 
 
@@ -134,6 +135,11 @@ class App:
         self.workspace.settings.linked, self.workspace.page = dict(view), ""
         self.at.switch_page(f"pages/{page}.py")
         return self.settle()
+
+    def control(self, name):
+        """The widget that is now bound under this name."""
+        widgets = (widget for kind in _BOUND for widget in self.at.get(kind))
+        return next(widget for widget in widgets if str(widget.key).partition("~")[0] == name)
 
     def press(self, label):
         next(button for button in self.at.button if label in button.label).click()

@@ -1,10 +1,8 @@
 """A page's own controls. Their values live in the settings, to survive page changes and go into links."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -13,60 +11,9 @@ from mcviz.models.parameter import Parameter
 from mcviz.study import Value
 from mcviz.text import shorten
 from mcviz.ui import show
+from mcviz.ui.binding import bind
 from mcviz.ui.markup import plain
 from mcviz.ui.workspace import current
-
-
-@dataclass
-class _Drawn:
-    before: set[str]  # the widgets that the browser had when this run began
-    now: set[str] = field(default_factory=set)
-    folded: bool = False
-    finished: bool = False
-
-
-def begin(*, new_page: bool) -> None:
-    last = _Drawn(set()) if new_page else st.session_state["drawn"]
-    # A run that the next one cut short takes nothing off the screen.
-    st.session_state["drawn"] = _Drawn(last.now if last.finished else last.before)
-
-
-def finish() -> None:
-    if drawn := st.session_state.get("drawn"):
-        drawn.finished = True
-
-
-def stop() -> NoReturn:
-    """End the run here, on purpose: what it has not drawn leaves the screen."""
-    finish()
-    st.stop()
-
-
-def mirror(key: str, value: Any, *, always: bool = False) -> str:
-    """Make the widget with this key show `value`, and return the key.
-
-    The browser is told a value only when it is assigned, and a widget that was off screen has missed that.
-    Assigning it on every run would wipe what the user is typing. Give the widget `value` as its default
-    too: one whose script is still loading misses the assignment, if another run follows quickly.
-    """
-    drawn: _Drawn = st.session_state["drawn"]
-    drawn.now.add(key)
-    if always or drawn.folded or key not in drawn.before or st.session_state.get(key, drawn) != value:
-        st.session_state[key] = value
-    return key
-
-
-@contextmanager
-def popover(label: str, key: str | None = None) -> Iterator[None]:
-    """Its widgets are off screen whenever it is closed, and the server cannot tell when that is.
-
-    A new `key` closes it.
-    """
-    drawn: _Drawn = st.session_state["drawn"]
-    drawn.folded = True
-    with st.popover(label, key=key):
-        yield
-    drawn.folded = False
 
 
 def remember(key: str, value: object, default: object = None) -> None:
@@ -102,8 +49,7 @@ def choice(
             default=value,
             required=True,
             format_func=lambda name: plain(labels[name]),
-            key=mirror(widget, value),
-            on_change=lambda: accept(st.session_state[widget]),
+            **bind(widget, value, accept),
             **more,
         )
     else:
@@ -120,8 +66,7 @@ def menu(
         list(labels),
         list(labels).index(value),
         format_func=lambda name: shorten(labels[name], 90),
-        key=mirror(key, value),
-        on_change=lambda: accept(st.session_state[key]),
+        **bind(key, value, accept),
         **more,
     )
 
@@ -169,15 +114,13 @@ def several(
     saved = current().settings.view.get(key)
     value = [name for name in (default if saved is None else saved.split("\t")) if name in options]
     value = value or ([] if saved == "" else list(default))
-    widget = mirror(f"view-{key}", value)
     chosen: list[str] = st.multiselect(
         plain(label),
         list(options),
         value,
         format_func=lambda v: shorten(options[v], 90),
-        key=widget,
-        on_change=lambda: remember(key, "\t".join(st.session_state[widget]), "\t".join(default)),
         wrap=True,
+        **bind(f"view-{key}", value, lambda new: remember(key, "\t".join(new), "\t".join(default))),
         **more,
     )
     return chosen
@@ -185,12 +128,10 @@ def several(
 
 def switch(label: str, key: str, default: bool = False, **more: Any) -> bool:
     value = current().settings.view.get(key, str(int(default))) == "1"
-    widget = mirror(f"view-{key}", value)
     st.toggle(
         plain(label),
         value,
-        key=widget,
-        on_change=lambda: remember(key, int(st.session_state[widget]), int(default)),
+        **bind(f"view-{key}", value, lambda new: remember(key, int(new), int(default))),
         **more,
     )
     return value
@@ -212,16 +153,10 @@ def amount(parameter: Parameter, key: str, *, slider: bool = False, copy: str = 
 def text(label: str, key: str, default: str = "", *, area: bool = False, **more: Any) -> str:
     """Typed text. It is kept, but stays out of links."""
     typed = current().typed
-    widget = mirror(f"text-{key}", typed.get(key, default))
+    value = typed.get(key, default)
     draw: Any = st.text_area if area else st.text_input
     return str(
-        draw(
-            plain(label),
-            typed.get(key, default),
-            key=widget,
-            on_change=lambda: typed.update({key: st.session_state[widget]}),
-            **more,
-        )
+        draw(plain(label), value, **bind(f"text-{key}", value, lambda new: typed.update({key: new})), **more)
     )
 
 
@@ -230,9 +165,9 @@ def number_box(
 ) -> None:
     """The box takes any number, so that one out of range can be answered with the range."""
 
-    def changed() -> None:
+    def changed(new: Any) -> None:
         try:
-            accept(parameter.check(st.session_state[key]))
+            accept(parameter.check(new))
         except InputError as problem:
             current().messages.append(f"{problem} The last good value is still in use.")
 
@@ -252,8 +187,7 @@ def number_box(
     st.number_input(
         plain(parameter.title_with_unit),
         value=None if optional else shown,
-        key=mirror(key, shown, always=optional and shown is not None),
-        on_change=changed,
+        **bind(key, shown, changed, insist=optional and shown is not None),
         **options,
     )
 
@@ -269,8 +203,7 @@ def value_slider(
         stops,
         value,
         format_func=lambda stop: f"{stop:g}",
-        key=mirror(key, value),
-        on_change=lambda: accept(parameter.check(st.session_state[key])),
+        **bind(key, value, lambda new: accept(parameter.check(new))),
         **{"help": plain(parameter.help) or None, **more},
     )
 

@@ -11,7 +11,6 @@ from mcviz.readers.source import Source
 from mcviz.readers.table import Table
 from mcviz.text import shorten
 from mcviz.ui import controls, navigation, show, uploads
-from mcviz.ui.markup import plain
 from mcviz.ui.uploads import Slot
 from mcviz.ui.workspace import Workspace, current, recall
 
@@ -114,8 +113,8 @@ def slot_for(workspace: Workspace, role: str) -> str | None:
 
 
 def _role_menu(slot: Slot, role: str) -> None:
-    def chosen() -> None:
-        view, new = current().settings.view, st.session_state[key]
+    def chosen(new: str) -> None:
+        view = current().settings.view
         for other in slots(current()).values():  # one file to a role
             if view.get(f"own.{other.digest}.role") == new != "unused":
                 del view[f"own.{other.digest}.role"]
@@ -123,15 +122,7 @@ def _role_menu(slot: Slot, role: str) -> None:
 
     source = slot.source
     name = f"{source.name}: {source.members[0].name}, …" if isinstance(source, Folder) else source.name
-    key = controls.mirror(f"role-{slot.digest}", role)
-    st.selectbox(
-        plain(shorten(name, 30)),
-        list(ROLES),
-        format_func=ROLES.__getitem__,
-        key=key,
-        on_change=chosen,
-        width=220,
-    )
+    controls.menu(shorten(name, 30), ROLES, role, f"role-{slot.digest}", chosen, width=220)
 
 
 def _readable(name: str) -> Table | None:

@@ -10,7 +10,7 @@ from mcviz.layer.noise import KINDS, Noise
 from mcviz.models.parameter import Parameter
 from mcviz.text import capital
 from mcviz.ui import controls
-from mcviz.ui.controls import mirror
+from mcviz.ui.binding import bind
 from mcviz.ui.workspace import Workspace
 
 _NONE = "none"
@@ -55,8 +55,7 @@ def draw(workspace: Workspace) -> None:
         rule.text_input(
             "Keep runs with",
             str(layer.keep or ""),
-            key=mirror("keep", str(layer.keep or "")),
-            on_change=lambda: change(keep=st.session_state["keep"]),
+            **bind("keep", str(layer.keep or ""), lambda rule: change(keep=rule)),
             placeholder="e.g. total>=50",
             max_chars=500,
             help="For data that were studied because the outbreak took off. A rule on total, peak, one "

@@ -44,7 +44,7 @@ def finished(workspace: Workspace, simulation: Simulation) -> Assessment:
     simulation.wait(PATIENCE)
     if simulation.running:
         watch(f"runs-{simulation.setup.model.name}", simulation.stop, lambda: arrival(simulation))
-        controls.stop()
+        st.stop()
     report_shortfall(workspace, simulation)
     if (found := simulation.result()) is None:
         show.needs("There are too few runs to show anything.", "overview", "Run the model on the Overview")

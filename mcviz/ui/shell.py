@@ -10,7 +10,7 @@ from urllib.parse import quote
 import streamlit as st
 
 from mcviz.errors import InputError
-from mcviz.ui import controls, jobs, menu, navigation, presenting, show, sidebar, source_bar, warming
+from mcviz.ui import binding, jobs, menu, navigation, presenting, show, sidebar, source_bar, warming
 from mcviz.ui.background import UNEXPECTED
 from mcviz.ui.keeping import tabs
 from mcviz.ui.workspace import Workspace, current
@@ -37,8 +37,8 @@ def run() -> None:
     token = _inside.set(True)
     try:
         workspace = tabs.enter()
+        binding.take_changes()
         workspace.save()
-        controls.begin(new_page=name != workspace.page)
         if name != workspace.page:
             if workspace.page:
                 workspace.settings.linked.clear()
@@ -56,7 +56,6 @@ def run() -> None:
     finally:
         _inside.reset(token)
         warming.after_each_page()
-    controls.finish()
 
 
 def _draw(workspace: Workspace, pages: dict[str, st.Page], name: str, chosen: st.Page) -> None:

@@ -60,7 +60,7 @@ def _what_is_judged(workspace: Workspace, bar: DeltaGenerator) -> None:
                     help="Downloads two small files from GitHub, once.",
                 )
             # New data close the menu, which would otherwise cover their verdict.
-            with controls.popover("Change the data", f"data-{zlib.crc32(observation.values.tobytes())}"):
+            with st.popover("Change the data", key=f"data-{zlib.crc32(observation.values.tobytes())}"):
                 _other_observations(workspace, model, lacks_data)
         if st.session_state.pop(_TO_TOP, False):
             with st.container(key="unseen-scroll"):

@@ -44,7 +44,7 @@ def test_the_caller_loads_no_streamlit_and_leaves_no_server_behind():
 
 
 def test_a_study_given_at_launch_opens_with_its_notes_and_level_in_place_of_older_work(monkeypatch, tmp_path):
-    App("review", browser="a" * 32, model="mvn", runs=19).at.text_area("note-runs").set_value("Old.").run()
+    App("review", browser="a" * 32, model="mvn", runs=19).control("note-runs").set_value("Old.").run()
     mcviz.save_study(mcviz.simulate("mvn", 55), tmp_path / "study.mcviz", {"runs": "Given."})
     monkeypatch.setenv("MCVIZ_STUDY", str(tmp_path / "study.mcviz"))
     monkeypatch.setenv("MCVIZ_LEVEL", "0.1")

@@ -46,6 +46,29 @@ def test_controls_that_were_off_screen_show_their_values(new_tab):
     assert [box.input_value() for box in boxes.all()] == ["0.5", "0.5"]
 
 
+def test_a_second_change_on_a_slow_link_does_not_undo_the_first(new_tab):
+    tab, late, sockets = new_tab("?runs=99"), [], []
+
+    def relay(socket):
+        socket.connect_to_server().on_message(lambda said: late.append(said) if slow else socket.send(said))
+        sockets.append(socket)
+
+    slow = False
+    tab.page.route_web_socket("**/stream", relay)
+    tab.open("?runs=99")
+    slow = True
+    for label, value in (("α", 0.3), ("Seed", 2)):
+        box = tab.page.get_by_role("spinbutton", name=label).first
+        box.fill(str(value))
+        box.press("Enter")
+        tab.page.wait_for_timeout(1500)  # the server redraws the sidebar, and the browser does not
+    slow = False
+    for said in late:
+        sockets[-1].send(said)
+    tab.page.wait_for_url("**seed=2*")
+    assert tab.settle().page.url.endswith("?alpha=0.3&runs=99&seed=2")
+
+
 def test_two_uploads_reach_a_verdict_and_their_labels_stay_text(new_tab, tmp_path):
     runs = pd.DataFrame(np.random.default_rng(1).normal(size=(99, len(NASTY))), columns=NASTY)
     runs.to_csv(tmp_path / "runs.csv", index=False)

@@ -26,7 +26,7 @@ def reviewed(note="Plenty."):
     app = App("review", browser=ME, model="mvn", runs=19)
     app.workspace.adopt(mcviz.simulate("mvn", 33))
     app.workspace.files["runs"] = Source("runs.csv", b"1,2\n" * 5000)
-    app.settle().at.text_area("note-runs").set_value(note)
+    app.settle().control("note-runs").set_value(note)
     return app.settle()
 
 

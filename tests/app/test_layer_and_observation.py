@@ -22,9 +22,9 @@ def runs_of(app):
 
 def test_the_sidebar_and_its_link_give_the_librarys_runs_even_as_more_are_added():
     app = App("sites", model="measles", runs=30)
-    app.at.selectbox("noise-kind").set_value("poisson")
-    app.settle().at.text_input("keep").set_value("peak >= 60")
-    app.settle().at.number_input("runs").set_value(70)
+    app.control("noise-kind").set_value("poisson")
+    app.settle().control("keep").set_value("peak >= 60")
+    app.settle().control("runs").set_value(70)
     expected = mcviz.simulate("measles", 70, noise="poisson", keep="peak>=60")
     for study in (runs_of(app.settle()), runs_of(App("sites", **app.at.query_params))):
         np.testing.assert_array_equal(study.simulated, expected.simulated)
@@ -50,7 +50,7 @@ def test_a_models_own_parameter_keeps_the_name_noise(monkeypatch, write):
 def test_a_users_own_study_takes_a_layer_and_it_can_be_undone():
     app, study = App("sites", model="mvn", runs=19), mcviz.simulate("mvn", 40)
     app.workspace.adopt(study)
-    app.settle().at.number_input("round").set_value(0.5)
+    app.settle().control("round").set_value(0.5)
     np.testing.assert_array_equal(runs_of(app.settle()).simulated, observe(study, round=0.5).simulated)
     assert app.workspace.link == {"round": "0.5"} and app.workspace.can_undo
     app.workspace.undo()

@@ -1,9 +1,11 @@
 """The sidebar, links and live runs."""
 
 import pytest
+from streamlit.runtime.scriptrunner import StopException
 
 import mcviz
 from mcviz.text import number, p_value
+from mcviz.ui.settings import Settings
 from tests.pages import QUICK, VIEWS, App
 
 
@@ -16,8 +18,8 @@ def test_the_overview_shows_the_librarys_numbers():
 
 def test_the_link_reproduces_the_view():
     first = App(runs=199)
-    first.at.number_input("river-beta").set_value(0.3)
-    first.at.number_input("seed").set_value(5)
+    first.control("river-beta").set_value(0.3)
+    first.control("seed").set_value(5)
     first.settle().press("Draw a new outbreak").visit("overview", statistic="pearson")
     assert App(**first.at.query_params).figures == first.figures
     assert first.figures != App(runs=199, **{"view.statistic": "pearson"}).figures
@@ -43,20 +45,34 @@ def test_a_bad_link_is_explained_and_still_gives_a_result(link, message):
 def test_a_control_out_of_range_gives_the_range_and_keeps_the_last_value():
     app = App(runs=199, alpha=0.5)
     before = app.figures
-    app.at.number_input("river-alpha").set_value(1e9)
+    app.control("river-alpha").set_value(1e9)
     app.settle()
     assert app.workspace.settings.model.parameter("alpha").allowed in app.errors
-    assert (app.figures, app.at.number_input("river-alpha").value) == (before, 0.5)
+    assert (app.figures, app.control("river-alpha").value) == (before, 0.5)
+
+
+def test_a_change_whose_callback_is_interrupted_is_taken_by_the_next_run(monkeypatch):
+    app, accept, tries = App(runs=19), Settings.set_values, []
+
+    def interrupted_once(*arguments):
+        tries.append(arguments)
+        if len(tries) == 1:
+            raise StopException  # as Streamlit does when another request arrives
+        accept(*arguments)
+
+    monkeypatch.setattr(Settings, "set_values", interrupted_once)
+    app.control("river-alpha").set_value(0.3).run()
+    assert app.settle().workspace.link["alpha"] == "0.3" and len(tries) == 2
 
 
 def test_settings_outlast_a_change_of_page_and_of_model():
     app = App(runs=199, beta=0.3).visit("sites", sites="map").visit("residuals")
     for model in ("mvn", "river"):
-        app.at.selectbox("model").set_value(model)
+        app.control("model").set_value(model)
         app.settle()
     app.visit("sites")
-    assert app.at.number_input("river-beta").value == 0.3
-    assert app.at.session_state["buttons-sites"] == "map"
+    assert app.control("river-beta").value == 0.3
+    assert app.control("buttons-sites").value == "map"
 
 
 def test_adding_runs_gives_what_asking_for_them_at_once_does():

@@ -60,7 +60,7 @@ def test_one_click_applies_a_fit_and_the_overview_then_calls_its_p_generous():
     app.press("Use the fitted values").visit("overview")
     assert app.workspace.settings.values()["alpha"] > 0.4
     assert any("generous" in link.proto.label for link in app.at.get("page_link"))
-    app.at.number_input("homogeneous-alpha").set_value(0.31)
+    app.control("homogeneous-alpha").set_value(0.31)
     assert not any("generous" in link.proto.label for link in app.settle().at.get("page_link"))
 
 

@@ -11,7 +11,7 @@ from mcviz.report import document, reproduce, study_file
 from mcviz.report.sections import GENERAL_NOTE, STEPS, findings
 from mcviz.sentences.statement import Tone
 from mcviz.ui import controls, navigation, results, show
-from mcviz.ui.controls import mirror
+from mcviz.ui.binding import bind
 from mcviz.ui.markup import plain
 from mcviz.ui.settings import PRIVATE
 from mcviz.ui.views import lineup, recent
@@ -115,14 +115,13 @@ def reopen(workspace: Workspace) -> None:
 
 
 def _note(workspace: Workspace, step: str, label: str, *, labelled: bool = False) -> None:
-    key = mirror(f"note-{step}", workspace.notes.get(step, ""))
+    note = workspace.notes.get(step, "")
     st.text_area(
         label,
-        workspace.notes.get(step, ""),
-        key=key,
+        note,
         height=68,
         max_chars=_MAX_NOTE,
         placeholder=None if labelled else label,
         label_visibility="visible" if labelled else "collapsed",
-        on_change=lambda: workspace.notes.update({step: st.session_state[key]}),
+        **bind(f"note-{step}", note, lambda new: workspace.notes.update({step: new})),
     )

@@ -1,5 +1,7 @@
 """An uploaded table of runs with no observations, shared by How many runs and Sensitivity."""
 
+import streamlit as st
+
 from mcviz.readers.roles.selection import POOL
 from mcviz.readers.standalone.outcomes import RunTable
 from mcviz.ui import controls, drop_zone, uploads
@@ -22,7 +24,7 @@ def run_table(workspace: Workspace) -> RunTable:
     ):
         table = uploads.read(name, "simulated")
     if table is None:
-        controls.stop()
+        st.stop()
     guess: RunTable = recall(
         workspace.caches.setdefault("run-tables", {}), table, lambda: RunTable.guess(table), 1
     )

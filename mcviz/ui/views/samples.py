@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+import streamlit as st
 
 from mcviz.arrays import Array, is_whole
 from mcviz.datasets import bundled, examples
@@ -97,7 +98,7 @@ def choose(workspace: Workspace) -> Chosen:
             return _guessed("site", Sample(study.terms.value, values[np.isfinite(values)]), code)
     table = uploads.table_input("sample", "A column of numbers, or a table of values and their counts")
     if table is None:
-        controls.stop()
+        st.stop()
     column = counts = None
     if table.has_header or (len(table) > 1 and 1 < len(table.columns) <= 3):
         usual_counts = guess_count_column(table)

@@ -45,7 +45,7 @@ def choose(workspace: Workspace, setup: Setup) -> ScenarioSet:
     offered = {found.title: found for found in setup.model.scenario_sets or [_higher_and_lower(setup)]}
     with controls.row():
         chosen = offered[controls.choice("Scenarios", list(offered), "scenario_set", width=300)]
-        with controls.popover("Edit the scenarios"):
+        with st.popover("Edit the scenarios"):
             chosen = _edit(workspace, starting_point(setup, chosen), chosen)
     return chosen
 

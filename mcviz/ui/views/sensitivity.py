@@ -115,7 +115,7 @@ def shares(workspace: Workspace) -> None:
             controls.choice("Samples", ["64", "128", "256", "512", "1024"], "sobol_samples", "128", width=110)
         )
         ranges = {}
-        with controls.popover("Ranges"):
+        with st.popover("Ranges"):
             for name in names:
                 with controls.row():
                     st.text(parameters[name].title, width=190)
