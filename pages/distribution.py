@@ -1,6 +1,6 @@
 """Distribution fit: is this sample from that distribution?"""
 
 from mcviz.ui import shell
-from mcviz.ui.views import distribution
+from mcviz.ui.views import distribution, samples
 
-distribution.draw(shell.page())
+distribution.draw(samples.choose(shell.page()))

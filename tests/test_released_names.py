@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from streamlit.testing.v1 import AppTest
 
 import mcviz.readers  # noqa: F401
 
@@ -53,3 +54,40 @@ def test_sampled_by_may_be_one_name():
     parts = pd.DataFrame({"town": ["a", "b"]})
     runs = Reshaped(np.ones((3, 2)), parts, np.arange(2), True, sampled_by="town")
     assert list(sites_from_labels(runs)["group"]) == ["a", "b"]
+
+
+_RELEASED_PAGE = """
+import streamlit as st
+from mcviz.experiments.scenarios import run_scenarios
+from mcviz.ui import address_bar, controls, navigation, source_bar, workspace
+from mcviz.ui.views import live, scenarios
+
+mine = workspace.current()
+address_bar.follow_link(mine)
+controls.begin(new_page=True)
+source_bar.draw(mine, "overview")
+with controls.popover("More"):
+    st.number_input("Mine", key=controls.mirror("mine", mine.store.setdefault("mine", 7.0)))
+mine.simulation().aim(mine.settings.runs)
+mine.simulation().wait(60)
+result, statistic = live.draw(mine)
+contrast = run_scenarios(mine.setup, mine.setup.model.scenario_sets[0], runs=20)
+outcome = scenarios.show_contrast(mine, contrast, "#0072b2", "mine", "Mine")
+st.text(f"{result.study.runs} {statistic} {outcome in contrast.outcome_names}")
+st.text(sum(map(len, navigation.GROUPS.values())))
+st.session_state["mine-findings"] = mine.review.findings
+mine.settings.seed = 5
+address_bar.write_link(mine)
+"""
+
+
+def test_a_page_written_with_the_released_dashboard_calls_still_draws(monkeypatch):
+    monkeypatch.setattr("mcviz.ui.navigation.link", lambda *_: None)  # this app has no other pages
+    app = AppTest.from_string(_RELEASED_PAGE, default_timeout=120)
+    app.query_params["runs"] = "40"
+    app.run()
+    assert not app.exception
+    assert [text.value for text in app.text] == ["40 y2 True", "16"]
+    assert app.number_input("mine").value == 7
+    assert "5" in app.query_params["seed"]
+    assert "mine" in app.session_state["mine-findings"]

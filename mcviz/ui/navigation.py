@@ -72,17 +72,21 @@ def path(name: str) -> Path:
     return app_folder() / "pages" / f"{name}.py"
 
 
-def navigate() -> tuple[dict[str, st.Page], st.Page]:
-    """Every page by its name, and the one to run."""
-    pages = {
+def all_pages() -> dict[str, st.Page]:
+    return {
         name: st.Page(
             path(name), title=title, url_path="home" if name == HOME else name, default=name == HOME
         )
         for name, title in TITLES.items()
     }
+
+
+def navigate(pages: dict[str, st.Page] | None = None) -> tuple[st.Page, str]:
+    """The page to run, and its name."""
     # Streamlit serves the default page at / only, so a twin answers to the file's own name.
     twin = st.Page(path(HOME), title=TITLES[HOME], url_path=HOME)
-    return pages, st.navigation([*pages.values(), twin], position="hidden")
+    chosen = st.navigation([*(pages or all_pages()).values(), twin], position="hidden")
+    return chosen, chosen.url_path or HOME
 
 
 def link(name: str, label: str | None = None) -> None:

@@ -44,11 +44,11 @@ class Settings:
     chosen_runs: int | None = None
     seed: int = 1
     truths: dict[str, Truth] = field(default_factory=dict)  # by family of models
-    uploads: dict[str, Upload] = field(default_factory=dict)  # by family; a truth takes precedence
-    layers: dict[str, Layer] = field(default_factory=dict)  # by family
     fitted: set[tuple[Any, ...]] = field(default_factory=set)  # settings that a fit to the data produced
     view: dict[str, str] = field(default_factory=dict)  # the pages' own controls, where not at their defaults
     presenting: bool = False
+    uploads: dict[str, Upload] = field(default_factory=dict)  # by family; a truth takes precedence
+    layers: dict[str, Layer] = field(default_factory=dict)  # by family
     linked: dict[str, str] = field(default_factory=dict)  # the view as a link gave it, for its first page
 
     @property

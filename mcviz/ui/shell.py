@@ -10,7 +10,18 @@ from urllib.parse import quote
 import streamlit as st
 
 from mcviz.errors import InputError
-from mcviz.ui import binding, jobs, menu, navigation, presenting, show, sidebar, source_bar, warming
+from mcviz.ui import (
+    address_bar,
+    binding,
+    jobs,
+    menu,
+    navigation,
+    presenting,
+    show,
+    sidebar,
+    source_bar,
+    warming,
+)
 from mcviz.ui.background import UNEXPECTED
 from mcviz.ui.keeping import tabs
 from mcviz.ui.workspace import Workspace, current
@@ -30,8 +41,8 @@ def page() -> Workspace:
 
 def run() -> None:
     st.set_page_config(page_icon=(_FOLDER / "icon.svg").read_text(), layout="wide")
-    pages, chosen = navigation.navigate()
-    name = chosen.url_path or navigation.HOME
+    pages = navigation.all_pages()
+    chosen, name = navigation.navigate(pages)
     st.set_page_config(page_title=f"{navigation.TITLES[name]} · mcviz")
     st.html(_style())
     token = _inside.set(True)
@@ -60,8 +71,7 @@ def run() -> None:
 
 def _draw(workspace: Workspace, pages: dict[str, st.Page], name: str, chosen: st.Page) -> None:
     about_the_study = menu.is_about_the_study(workspace, name)
-    if workspace.link != st.query_params.to_dict():
-        st.query_params.from_dict(workspace.link)
+    address_bar.write_link(workspace)
     with st.container():
         menu.draw(workspace, pages, name)
         tabs.mark_browser(workspace)

@@ -25,7 +25,7 @@ _TO_TOP = "scroll-to-top"
 _SCROLL = """<script>document.querySelector('[data-testid="stMain"]').scrollTo(0, 0)</script>"""
 
 
-def draw(workspace: Workspace, page: str, *, about_the_study: bool) -> None:
+def draw(workspace: Workspace, page: str, *, about_the_study: bool = True) -> None:
     bar = st.container(key="source-bar", horizontal=True, vertical_alignment="center", gap="small")
     bar.markdown(f"#### {navigation.TITLES[page]}", width="content", anchors=False)
     if about_the_study:

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any
 
 from mcviz.assessment import Assessment
@@ -29,6 +29,7 @@ class Work:
     using_own: bool = False
     shelf: dict[str, Study] = field(default_factory=dict)  # studies kept for comparisons
     notes: dict[str, str] = field(default_factory=dict)
+    _: KW_ONLY
     files: dict[str, Any] = field(default_factory=dict)  # uploads, by the name of their input
     drafts: dict[str, dict[str, Value]] = field(default_factory=dict)  # parameter values tried out on a page
     typed: dict[str, str] = field(default_factory=dict)  # by text box

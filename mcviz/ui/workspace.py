@@ -65,9 +65,11 @@ class Workspace(Work):
     ready_made: ClassVar[dict[Hashable, Simulation]] = {}  # begun at launch, for the first tab that wants it
 
     messages: list[str] = field(default_factory=list)  # shown once, at the top of the next page drawn
+    opened: bool = False  # the tab's first link has been followed
+    page: str = ""  # the last one drawn
+    store: dict[str, Any] = field(default_factory=dict)  # for a user's own pages; mcviz puts nothing here
     keeper: Keeper | None = None  # None where nothing is kept
     session: str = ""  # Streamlit's name for the tab that has it
-    page: str = ""  # the last one drawn
     tour: int | None = None  # the stop that the guided tour has reached
     turns: dict[str, int] = field(default_factory=dict)  # by input: a new number empties its widget
     caches: dict[str, dict[Any, Any]] = field(default_factory=dict)  # what can be worked out again
@@ -228,7 +230,7 @@ class Workspace(Work):
 
     def follow(self, link: Mapping[str, str]) -> None:
         """Once, when a tab opens. After that the work leads and the address follows."""
-        settings = self.settings
+        settings, self.opened = self.settings, True
         if not link or link == self.link:
             return
         if self.own_study and not settings.sets_a_model(link):
@@ -308,5 +310,7 @@ class Workspace(Work):
 
 
 def current() -> Workspace:
+    if "workspace" not in st.session_state:  # in an app that has no shell
+        st.session_state["workspace"] = Workspace()
     workspace: Workspace = st.session_state["workspace"]
     return workspace

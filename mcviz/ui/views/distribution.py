@@ -17,8 +17,8 @@ from mcviz.readers.cells.numbers import typed_number, typed_numbers
 from mcviz.sentences import distributions as sentences
 from mcviz.ui import controls, show
 from mcviz.ui.jobs import job
-from mcviz.ui.views.samples import Chosen, choose
-from mcviz.ui.workspace import Workspace
+from mcviz.ui.views.samples import Chosen
+from mcviz.ui.workspace import current
 
 _TITLES = {
     **{name: family.title for name, family in FAMILIES.items()},
@@ -27,9 +27,8 @@ _TITLES = {
 _BINNINGS = {"equal-probability": "Equal probability", "equal-width": "Equal width", "typed": "My own"}
 
 
-def draw(workspace: Workspace) -> None:
-    chosen = choose(workspace)
-    values, seed = chosen.sample.values, workspace.settings.seed
+def draw(chosen: Chosen) -> None:
+    values, seed = chosen.sample.values, current().settings.seed
     with controls.row():
         name = controls.choice("Family", _TITLES, f"{chosen.key}.family", chosen.family, width=260)
         fixed, weights = _parameters(chosen, name)

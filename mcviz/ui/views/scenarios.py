@@ -71,26 +71,29 @@ def compare(workspace: Workspace, setup: Setup, chosen: ScenarioSet, *, topic: s
     if contrast is None:
         return
     title = f"{title}: {chosen.title.lower()}"
-    outcome = controls.choice(
-        "Outcome",
-        contrast.outcome_names,
-        f"{topic}_outcome",
-        chosen.outcome,
-        style="buttons",
-        hide_label=True,
-    )
-    statement = validation.contrast(contrast, outcome)
-    charts = contrast_charts(contrast, outcome, setup.model.colour, topic)
-    table = contrast.table(outcome).rename(columns=_HEADINGS)
-    show.statement(statement)
-    show.charts(charts)
-    workspace.record(topic, Section(title, statement, charts, {title: table}))
+    outcome, table = outcome_charts(workspace, contrast, setup.model.colour, topic, title, chosen.outcome)
     scenario = _where(workspace, contrast, _key(workspace, chosen), outcome, topic)
     show.table(table, f"{topic}-table", "Every scenario")
     if chosen.table:
         show.table(chosen.table().rename(columns=str.capitalize), "background", "Background")
     lines = [f"print(found.table({outcome!r}))", *[f"print(found.change({scenario!r}))"] * bool(scenario)]
     results.setup_code(setup, *code(chosen, runs), *lines)
+
+
+def outcome_charts(
+    workspace: Workspace, contrast: Contrast, colour: str, topic: str, title: str, usual: str
+) -> tuple[str, pd.DataFrame]:
+    """Returns the outcome chosen, and its table."""
+    outcome = controls.choice(
+        "Outcome", contrast.outcome_names, f"{topic}_outcome", usual, style="buttons", hide_label=True
+    )
+    statement = validation.contrast(contrast, outcome)
+    charts = contrast_charts(contrast, outcome, colour, topic)
+    table = contrast.table(outcome).rename(columns=_HEADINGS)
+    show.statement(statement)
+    show.charts(charts)
+    workspace.record(topic, Section(title, statement, charts, {title: table}))
+    return outcome, table
 
 
 def _where(workspace: Workspace, contrast: Contrast, key: Hashable, outcome: str, topic: str) -> str:
