@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 from mcviz.arrays import Array, is_whole, round_step
 from mcviz.checks.monte_carlo import MonteCarloTest, Verdict
 from mcviz.figures import marks
-from mcviz.figures.theme import ALERT, OBSERVED, Chart, new_figure, safe, tint
+from mcviz.figures.draft import Canvas, Draft
+from mcviz.figures.theme import ALERT, OBSERVED, Chart, new_layout, safe, tint
 from mcviz.sentences.statement import share_of_runs
 from mcviz.text import count, number, p_equals
 
@@ -71,12 +72,20 @@ def null_histogram(
     height: int = 360,
     noun: str = "Runs",
 ) -> tuple[go.Figure, pd.DataFrame]:
+    draft, table = _histogram(test, colour, x_title, edges, height, noun)
+    return draft.figure(), table
+
+
+def _histogram(
+    test: MonteCarloTest, colour: str, x_title: str, edges: Array | None, height: int, noun: str
+) -> tuple[Draft, pd.DataFrame]:
     edges = bin_edges(test.null, (test.observed,)) if edges is None else edges
     tail = test.exceedances
     counts, extreme = np.histogram(test.null, edges)[0], np.histogram(test.null[tail], edges)[0]
     centres, width = (edges[:-1] + edges[1:]) / 2, float(edges[1] - edges[0])
     pad = 0.01 * (edges[-1] - edges[0])
-    figure = new_figure(x_title, noun, height=height, x={"range": [edges[0] - pad, edges[-1] + pad]})
+    span = [float(edges[0] - pad), float(edges[-1] + pad)]
+    figure = Draft(new_layout(x_title, noun, height=height, x={"range": span}, y=None))
     hover = "%{y:,} near %{x:.4~g}<extra></extra>"
     marks.bars(
         figure, centres, counts - extreme, noun, tint(colour, 0.4), width=0.92 * width, hovertemplate=hover
@@ -94,7 +103,7 @@ def null_histogram(
     top = 1.22 * max(int(counts.max()), 1)
     if test.chi2_df:
         top = _add_chi2(figure, test, edges, top)
-    figure.layout.yaxis.range = [0, top]
+    figure.layout["yaxis"]["range"] = [0, top]
     mark_observed(figure, test.observed, edges)
     for beyond, side, arrow in (
         (test.null < edges[0], "left", "← {}"),
@@ -113,16 +122,18 @@ def null_histogram(
                 showarrow=False,
                 font={"size": 13, "color": OBSERVED},
             )
-    outer = [-np.inf, *edges, np.inf]
-    table = pd.DataFrame(
-        {"from": outer[:-1], "to": outer[1:], noun.lower(): np.histogram(test.null, outer)[0]}
-    )
-    return figure, table.assign(
-        at_least_as_extreme=np.histogram(test.null[tail], outer)[0], observed=test.observed
-    )
+    outer = np.array([-np.inf, *edges, np.inf])
+    table = {
+        "from": outer[:-1],
+        "to": outer[1:],
+        noun.lower(): np.histogram(test.null, outer)[0],
+        "at_least_as_extreme": np.histogram(test.null[tail], outer)[0],
+        "observed": test.observed,
+    }
+    return figure, pd.DataFrame(table)
 
 
-def mark_observed(figure: go.Figure, observed: float, edges: Array, word: str = "Observed") -> None:
+def mark_observed(figure: Canvas, observed: float, edges: Array, word: str = "Observed") -> None:
     if not math.isfinite(observed):
         return
     place, label = float(np.clip(observed, edges[0], edges[-1])), f"{word} {number(observed)}"
@@ -133,12 +144,10 @@ def mark_observed(figure: go.Figure, observed: float, edges: Array, word: str = 
     marks.rule(figure, x=place, label=label, colour=OBSERVED, dash=dash, width=3, side=side)
 
 
-def _add_chi2(figure: go.Figure, test: MonteCarloTest, edges: Array, top: float) -> float:
-    from scipy.special import gammaln
-
+def _add_chi2(figure: Draft, test: MonteCarloTest, edges: Array, top: float) -> float:
     assert test.chi2_df
     half, x = test.chi2_df / 2, np.linspace(max(edges[0], (edges[1] - edges[0]) / 4), edges[-1], 240)
-    density = np.exp((half - 1) * np.log(x / 2) - x / 2 - gammaln(half)) / 2
+    density = np.exp((half - 1) * np.log(x / 2) - x / 2 - math.lgamma(half)) / 2
     runs = density * test.runs * (edges[1] - edges[0])
     # A curve far taller than the bars would flatten them; its width is what matters.
     shrink = min(1.0, 0.88 * top / max(float(runs.max()), 1e-300)) if runs.max() > 1.3 * top else 1.0
@@ -153,7 +162,7 @@ def _add_chi2(figure: go.Figure, test: MonteCarloTest, edges: Array, top: float)
         dash="dash",
         hoverinfo="skip",
     )
-    return max(top, 1.14 * shrink * float(runs.max()))
+    return max(top, 1.2 * shrink * float(runs.max()))
 
 
 def statistic_chart(
@@ -161,7 +170,7 @@ def statistic_chart(
 ) -> Chart:
     """For Y², EF, X² or U. `model` names the model where two are shown."""
     x_title, meaning = _STATISTICS[test.name]
-    figure, table = null_histogram(test, colour, x_title, edges=edges, height=height)
+    draft, table = _histogram(test, colour, x_title, edges, height, "Runs")
     if test.verdict is Verdict.UNDEFINED:
         title = f"{test.name} is undefined, because the values do not vary"
     elif test.name == "EF":
@@ -180,17 +189,25 @@ def statistic_chart(
         )
     name = "-".join(filter(None, [model.split(" ")[0].lower(), test.name.lower().replace("²", "2")]))
     if height < _ROOM_FOR_LEGEND:
-        _without_legend(figure, test.observed)
-    return Chart(name, f"{model}: {title}" if model else title[0].upper() + title[1:], figure, table, reading)
+        _make_compact(draft, test.observed)
+    title = f"{model}: {title}" if model else title[0].upper() + title[1:]
+    return Chart(name, title, draft.figure(), table, reading)
 
 
-def _without_legend(figure: go.Figure, observed: float) -> None:
+def _make_compact(draft: Draft, observed: float) -> None:
     """The title explains the solid bars, so only the curve needs a name, which goes inside the plot."""
-    figure.update_traces(showlegend=False, selector={"type": "bar"})
-    place = float(np.interp(observed, figure.layout.xaxis.range, [0, 1]))
+    layout = draft.layout
+    for trace in draft.data:
+        trace["showlegend"] = trace["type"] != "bar"
+    place = float(np.interp(observed, layout["xaxis"]["range"], [0, 1]))
     right = place - 0.02 if place > 0.6 else 1  # clear of the observed line
     inside = {"yref": "paper", "y": 0.86, "yanchor": "top", "x": right, "xanchor": "right"}
-    figure.update_layout(legend={**inside, "bgcolor": "rgba(0,0,0,0)"}, showlegend=True)
+    layout["legend"] |= {**inside, "bgcolor": "rgba(0,0,0,0)"}
+    layout["showlegend"] = any(trace["showlegend"] for trace in draft.data)
+    # Margins that Plotly finds for itself make it draw everything twice.
+    widest = f"{layout['yaxis']['range'][1]:,.0f}"
+    layout["margin"] |= {"l": 42 + 7 * max(len(widest), 3), "r": 18, "b": 58, "autoexpand": False}
+    layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
 
 
 def marker_chart(

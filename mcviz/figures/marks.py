@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mcviz.checks.boxes import Boxes
+from mcviz.figures.draft import Canvas
 from mcviz.figures.theme import ALERT, GUIDE, OBSERVED, safe, tint
 
 
@@ -14,7 +15,7 @@ def _named(name: str | None) -> dict[str, Any]:
 
 
 def line(
-    figure: go.Figure,
+    figure: Canvas,
     x: Any,
     y: Any,
     name: str | None,
@@ -67,7 +68,7 @@ def band(
     )
 
 
-def bars(figure: go.Figure, x: Any, y: Any, name: str | None, colour: Any, **options: Any) -> None:
+def bars(figure: Canvas, x: Any, y: Any, name: str | None, colour: Any, **options: Any) -> None:
     figure.add_bar(x=x, y=y, marker={"color": colour, "line": {"width": 0}}, **_named(name), **options)
 
 
@@ -94,7 +95,7 @@ def error_bars(value: Any, low: Any, high: Any, colour: str = OBSERVED) -> dict[
 
 
 def rule(
-    figure: go.Figure,
+    figure: Canvas,
     *,
     x: float | None = None,
     y: float | None = None,
@@ -121,7 +122,8 @@ def rule(
     figure.add_shape(type="line", line={"color": colour, "dash": dash, "width": width}, **ends)
     if label:
         # Annotations, unlike shapes, are placed by logarithm on a log axis.
-        place = float(np.log10(value)) if figure.layout[f"{along}axis"].type == "log" else value
+        axis = figure.layout[f"{along}axis"]
+        place = float(np.log10(value)) if "type" in axis and axis["type"] == "log" else value
         anchors = (
             {"xanchor": side, "yanchor": "top", "xshift": 4 if side == "left" else -4}
             if y is None

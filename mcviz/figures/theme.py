@@ -100,24 +100,28 @@ def new_figure(
     x: dict[str, Any] | None = None,
     y: dict[str, Any] | None = None,
 ) -> go.Figure:
-    return go.Figure(
-        layout={
-            "height": height,
-            "margin": {"l": 10, "r": 12, "t": 34, "b": 10},
-            "font": {"size": 14},
-            "xaxis": axis(x_title, **(x or {})),
-            "yaxis": axis(y_title, max(28, (height - 110) // 7), **(y or {})),
-            "legend": {
-                "orientation": "h",
-                "yref": "container",
-                "y": 0,
-                "yanchor": "bottom",
-                "x": 0,
-                "traceorder": "normal",
-                # A downloaded image has no web fonts, and entries measured in one would overlap.
-                "font": {"size": 12, "family": "Arial, Helvetica, sans-serif"},
-            },
-            "hovermode": "closest",
-            "barmode": "overlay",
-        }
-    )
+    return go.Figure(layout=new_layout(x_title, y_title, height=height, x=x, y=y))
+
+
+def new_layout(
+    x_title: str, y_title: str, *, height: int, x: dict[str, Any] | None, y: dict[str, Any] | None
+) -> dict[str, Any]:
+    return {
+        "height": height,
+        "margin": {"l": 10, "r": 12, "t": 34, "b": 10},
+        "font": {"size": 14},
+        "xaxis": axis(x_title, **(x or {})),
+        "yaxis": axis(y_title, max(28, (height - 110) // 7), **(y or {})),
+        "legend": {
+            "orientation": "h",
+            "yref": "container",
+            "y": 0,
+            "yanchor": "bottom",
+            "x": 0,
+            "traceorder": "normal",
+            # A downloaded image has no web fonts, and entries measured in one would overlap.
+            "font": {"size": 12, "family": "Arial, Helvetica, sans-serif"},
+        },
+        "hovermode": "closest",
+        "barmode": "overlay",
+    }

@@ -9,7 +9,7 @@ import streamlit as st
 
 from mcviz.progress import Progress
 from mcviz.text import count
-from mcviz.ui import show
+from mcviz.ui import frame, show
 from mcviz.ui.background import Job, Result
 from mcviz.ui.keeping.keeper import Keeper
 from mcviz.ui.markup import plain
@@ -59,7 +59,7 @@ def job(
         place.empty()
     is_new = key not in jobs
     running = recall(jobs, key, lambda: Job(work), _KEPT)
-    running.wait(patience if is_new else PATIENCE * running.progress.stopped)
+    frame.wait_for(running, patience if is_new else PATIENCE * running.progress.stopped)
     if running.running:
         with place.container(key=f"quiet-{slot}" if quiet else None):
             if quiet:

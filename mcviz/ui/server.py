@@ -7,6 +7,7 @@ import os
 import signal
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ WORK_VARIABLE, OFF = "MCVIZ_WORK", "off"  # the folder of kept work, or that the
 CHILD_VARIABLE = "MCVIZ_CHILD"  # set by a program that holds the other end of standard input
 
 
+@cache
 def app_folder() -> Path:
     """Where app.py and pages/ are: inside the package when installed, beside it in a clone."""
     package = Path(__file__).resolve().parents[1]
@@ -35,6 +37,8 @@ def port_number(given: object) -> int:
 
 def serve(config: dict[str, Any]) -> None:
     gc.set_threshold(50_000)  # at the usual 700, collections keep interrupting the imports
+    # Idle BLAS threads spin, and would take the cores that the browser needs to draw.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", str(max(1, (os.cpu_count() or 1) // 2)))
     if os.environ.get(CHILD_VARIABLE):
         threading.Thread(target=_end_with_parent, daemon=True).start()
     import streamlit as st

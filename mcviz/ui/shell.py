@@ -1,4 +1,4 @@
-"""What surrounds every page: the menu, the sidebar, the link, and the handling of errors."""
+"""One run of a page: its workspace, its frame, the saving of work and the handling of errors."""
 
 import logging
 from contextlib import suppress
@@ -10,18 +10,7 @@ from urllib.parse import quote
 import streamlit as st
 
 from mcviz.errors import InputError
-from mcviz.ui import (
-    address_bar,
-    binding,
-    jobs,
-    menu,
-    navigation,
-    presenting,
-    show,
-    sidebar,
-    source_bar,
-    warming,
-)
+from mcviz.ui import binding, frame, jobs, navigation, show, warming
 from mcviz.ui.background import UNEXPECTED
 from mcviz.ui.keeping import tabs
 from mcviz.ui.workspace import Workspace, current
@@ -49,14 +38,16 @@ def run() -> None:
     try:
         workspace = tabs.enter()
         binding.take_changes()
-        workspace.save()
+        # A change on Overview is answered by its histograms. The tour, which makes changes, goes first.
+        answer_first = name == workspace.page == navigation.HOME and not workspace.settings.presenting
         if name != workspace.page:
             if workspace.page:
                 workspace.settings.linked.clear()
             workspace.page = name
             jobs.leave_page()
         try:
-            _draw(workspace, pages, name, chosen)
+            with frame.around(workspace, pages, name, last=answer_first), suppress(show.PageEndedError):
+                chosen.run()
         finally:
             _save(workspace)
     except InputError as error:
@@ -69,39 +60,8 @@ def run() -> None:
         warming.after_each_page()
 
 
-def _draw(workspace: Workspace, pages: dict[str, st.Page], name: str, chosen: st.Page) -> None:
-    about_the_study = menu.is_about_the_study(workspace, name)
-    address_bar.write_link(workspace)
-    with st.container():
-        menu.draw(workspace, pages, name)
-        tabs.mark_browser(workspace)
-        if workspace.settings.presenting:
-            presenting.draw(workspace)
-        if about_the_study:
-            sidebar.draw(workspace)
-        source_bar.draw(workspace, name, about_the_study=about_the_study)
-        while workspace.messages:
-            show.error(workspace.messages.pop(0))
-        _warn_if_unkept(workspace)
-    with suppress(show.PageEndedError):
-        chosen.run()
-    if about_the_study and workspace.tour is None:
-        menu.next_step(workspace, name)
-
-
-def _warn_if_unkept(workspace: Workspace) -> None:
-    if workspace.keeper is None:
-        return
-    workspace.keeper.wait(0.01)  # a failure is quick, so this run can already tell of it
-    if workspace.keeper.problem:
-        show.warning(
-            f"Not all of your work could be kept for a restart: {workspace.keeper.problem}. Save the study "
-            "on the Review page, or forget older work under Tools."
-        )
-
-
 def _save(workspace: Workspace) -> None:
-    """Again after the page, which may have changed the work. Small saves are done before the run ends."""
+    """The frame has saved already, but the page may have changed the work. Small saves end with the run."""
     workspace.save()
     if workspace.keeper:
         workspace.keeper.wait(0.2)

@@ -14,7 +14,7 @@ from mcviz.figures.theme import Chart
 from mcviz.models.parameter import RUNS
 from mcviz.models.registry import relatives
 from mcviz.text import number, p_value
-from mcviz.ui import controls, results, show
+from mcviz.ui import controls, frame, results, show
 from mcviz.ui.jobs import PATIENCE, TICK
 from mcviz.ui.simulation import Simulation
 from mcviz.ui.workspace import Workspace
@@ -35,7 +35,7 @@ class Runs:
         for simulation in simulations:
             simulation.aim(workspace.settings.runs)
         for simulation in simulations:
-            simulation.wait(PATIENCE / len(simulations))
+            frame.wait_for(simulation, PATIENCE / len(simulations))
         self.running = any(simulation.running for simulation in simulations)
         self.results: list[Assessment] = []
         self._previews: list[Assessment] = []  # fuller results, to fix the axes while runs arrive

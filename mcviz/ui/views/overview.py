@@ -1,5 +1,6 @@
 """Overview: the verdict, its findings, a picture of the data against the runs, and the histograms."""
 
+import time
 from dataclasses import replace
 
 import streamlit as st
@@ -23,6 +24,7 @@ _RUNNING = Statement(
     "Running the model…", "The histograms grow as runs arrive. The verdict waits for them all."
 )
 _TOP_FINDINGS = 2
+_TO_DRAW = 0.08  # seconds for the histograms to be sent and drawn, before the checks take the processor
 _COLUMN, _LINE, _LETTERS = 545, 22, 72  # pixels beside the histograms; pixels and letters to a line of text
 
 
@@ -53,6 +55,8 @@ def _one(workspace: Workspace, runs: live.Runs, result: Assessment) -> None:
     with right, st.container(gap=None):
         for chart in runs.histograms(result, height=245):
             show.chart(chart)
+    if not (runs.running or whole.overall_so_far):
+        time.sleep(_TO_DRAW)
     with left, st.container(gap="xsmall"):
         with st.container(gap="xsmall"):
             overall = None if runs.running else checked.overall(workspace, whole)
