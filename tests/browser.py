@@ -43,6 +43,7 @@ def dashboard(*arguments, env=None, command=None, cwd=None, port=None):
     """
     port, work = port or free_port(), tempfile.TemporaryDirectory()
     env = {**os.environ, "MCVIZ_WORK": work.name, **(env or {})}
+    env.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is not compiled anew at every launch
     command = command or [sys.executable, "-m", "mcviz", "--no-browser", "--port", "{port}"]
     words = [str(word).replace("{port}", str(port)) for word in (*command, *arguments)]
     server = subprocess.Popen(words, env=env, cwd=cwd, stdout=subprocess.DEVNULL)

@@ -1,12 +1,10 @@
 """Starting the server. It listens before numpy and pandas are loaded, so that the browser loads meanwhile."""
 
-import asyncio
 import gc
 import logging
 import os
 import signal
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -44,36 +42,13 @@ def serve(config: dict[str, Any]) -> None:
     import streamlit as st
     from starlette.middleware import Middleware
 
+    from mcviz.ui.head_start import HeadStart
+
     # A page that polls for a job asks once more after the job is done, which is no news for the terminal.
     logging.getLogger("streamlit.runtime.app_session").addFilter(
         lambda said: "The fragment" not in str(said.msg)
     )
-    st.App(app_folder() / "app.py", middleware=[Middleware(_HeadStart)]).run(config=config)
-
-
-class _HeadStart:
-    """Gets the first page ready while the browser is still loading Streamlit's scripts."""
-
-    def __init__(self, app: Any) -> None:
-        self._app = app
-        self._ready: Future[None] | None = None
-
-    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
-        if self._ready is None and scope["type"] != "lifespan":
-            self._ready = ThreadPoolExecutor(1).submit(_warm_up)
-        if self._ready and scope["type"] == "websocket":
-            # Two threads that import the same packages can each be handed the other's half-made module.
-            await asyncio.shield(asyncio.wrap_future(self._ready))
-        await self._app(scope, receive, send)
-
-
-def _warm_up() -> None:
-    try:
-        from mcviz.ui import warming
-
-        warming.before_first_page()
-    except Exception:  # the page meets the same trouble, and explains it
-        logging.getLogger(__name__).debug("No head start", exc_info=True)
+    st.App(app_folder() / "app.py", middleware=[Middleware(HeadStart)]).run(config=config)
 
 
 def _end_with_parent() -> None:

@@ -130,9 +130,9 @@ def needs(what: str, page: str | None = "your_data", label: str = "Go to Your da
 
 
 def code(command: str | None, python: str | None = None) -> None:
-    with st.expander(
-        "Get these numbers from the command line or Python", type="compact", icon=":material/code:"
-    ):
+    # Unlike an expander, a closed popover does not make the browser load the code highlighter.
+    label = "Get these numbers from the command line or Python"
+    with st.popover(label, type="tertiary", icon=":material/code:"), st.container(width=680):
         for text, language in ((command, "bash"), (python, "python")):
             if text:
                 st.code(text, language=language, wrap_lines=True)
