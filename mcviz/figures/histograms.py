@@ -15,6 +15,7 @@ from mcviz.sentences.statement import share_of_runs
 from mcviz.text import count, number, p_equals
 
 _BINS = 44
+_HALF_LABEL = 0.15  # of the width of a compact chart
 _ROOM_FOR_LEGEND = 300  # pixels of height
 
 _STATISTICS = {
@@ -197,17 +198,36 @@ def statistic_chart(
 def _make_compact(draft: Draft, observed: float) -> None:
     """The title explains the solid bars, so only the curve needs a name, which goes inside the plot."""
     layout = draft.layout
-    for trace in draft.data:
-        trace["showlegend"] = trace["type"] != "bar"
-    place = float(np.interp(observed, layout["xaxis"]["range"], [0, 1]))
-    right = place - 0.02 if place > 0.6 else 1  # clear of the observed line
-    inside = {"yref": "paper", "y": 0.86, "yanchor": "top", "x": right, "xanchor": "right"}
-    layout["legend"] |= {**inside, "bgcolor": "rgba(0,0,0,0)"}
-    layout["showlegend"] = any(trace["showlegend"] for trace in draft.data)
+    layout["showlegend"] = False
+    if curve := next((trace for trace in draft.data if trace["type"] == "scatter"), None):
+        draft.add_annotation(
+            text=curve["name"].replace(" (", "<br>("),
+            x=_clearest_place(draft, observed),
+            xref="paper",
+            y=0.87,
+            yref="paper",
+            xanchor="center",
+            yanchor="top",
+            showarrow=False,
+            font={"size": 13, "color": ALERT},
+        )
     # Margins that Plotly finds for itself make it draw everything twice.
     widest = f"{layout['yaxis']['range'][1]:,.0f}"
     layout["margin"] |= {"l": 42 + 7 * max(len(widest), 3), "r": 18, "b": 58, "autoexpand": False}
     layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
+
+
+def _clearest_place(draft: Draft, observed: float) -> float:
+    """For the middle of a label, as a share of the width: off the observed line and over low marks."""
+    low, high = draft.layout["xaxis"]["range"]
+    top = draft.layout["yaxis"]["range"][1]
+    x = np.concatenate([*(trace["x"] for trace in draft.data), [np.clip(observed, low, high)]])
+    y = np.concatenate([*(trace["y"] + trace.get("base", 0) for trace in draft.data), [2 * top]])
+    x, y = (x - low) / (high - low), np.nan_to_num(y) / top
+    middles = np.linspace(1 - _HALF_LABEL, _HALF_LABEL, 30)
+    clutter = [y[np.abs(x - middle) <= _HALF_LABEL].max(initial=0.55) for middle in middles]
+    peak = x[np.argmax(y[:-1])]
+    return float(min(zip(clutter, np.abs(middles - peak), middles, strict=True))[2])
 
 
 def marker_chart(

@@ -27,7 +27,7 @@ from mcviz.figures.theme import (
     tint,
 )
 from mcviz.study import Study
-from mcviz.text import capital, number, shorten
+from mcviz.text import capital, count, number, shorten
 
 LAYERS = ("Residual", "Observed", "Expected")
 
@@ -67,8 +67,9 @@ def map_chart(result: Assessment, layer: str = "Residual", height: int = 480, ou
     if layer == "Residual":
         scale = residual_scale(column.to_numpy())
         above, below = ("later", "earlier") if terms.arrival_unit else ("higher", "lower")
+        one, many = (terms.site, terms.sites) if len(places) == len(table) else ("place", "places")
         title = (
-            f"{(column > 0).sum():,} {terms.sites if len(places) == len(table) else 'places'} are {above} "
+            f"{count(int((column > 0).sum()), f'{one} is', f'{many} are')} {above} "
             f"than the runs' average (orange), {(column < 0).sum():,} {below} (blue)"
         )
     else:

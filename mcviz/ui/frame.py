@@ -3,6 +3,7 @@
 Its place is held at the top, so that a page can send what the user is waiting for ahead of it.
 """
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,20 +11,24 @@ from typing import Any
 
 import streamlit as st
 
-from mcviz.ui import address_bar, menu, presenting, show, sidebar, source_bar
+from mcviz.ui import address_bar, head_start, menu, presenting, show, sidebar, source_bar
 from mcviz.ui.background import Job
 from mcviz.ui.keeping import tabs
 from mcviz.ui.simulation import Simulation
 from mcviz.ui.workspace import Workspace
 
-_AT_ONCE = 0.2  # seconds for which the frame may be held back by each piece of work
+_DRAWING, _FIRST_DRAWING = 0.08, 0.4  # seconds that a browser takes over two histograms
+_AT_ONCE = 0.15  # seconds for which the frame may be held back by each piece of work
 _undrawn: ContextVar[Callable[[], None] | None] = ContextVar("undrawn_frame", default=None)
 
 
 @contextmanager
 def around(workspace: Workspace, pages: dict[str, st.Page], name: str, *, last: bool) -> Iterator[None]:
-    """If `last`, the frame is drawn after the page, or as soon as the page has to wait for something."""
+    """If `last`, the frame is drawn when the page asks, has to wait for something, or ends."""
     place, about_the_study = st.container(), menu.is_about_the_study(workspace, name)
+
+    if about_the_study:  # opens the sidebar now, so that charts are drawn once, at their final width
+        st.sidebar.container(key="unseen-sidebar").space()
 
     def fill() -> None:
         with place:
@@ -32,27 +37,33 @@ def around(workspace: Workspace, pages: dict[str, st.Page], name: str, *, last: 
     token = _undrawn.set(fill)
     try:
         if not last:
-            _draw()
+            draw()
         yield
     except Exception:  # the sidebar is the way out of a page that fails
-        _draw()
+        draw()
         raise
     else:
-        _draw()
+        draw()
     finally:
         _undrawn.reset(token)
     if about_the_study and workspace.tour is None:
         menu.next_step(workspace, name)
 
 
+def give_way() -> None:
+    """Lets what has been sent be drawn, before more of the page and more work take the processor."""
+    time.sleep(_FIRST_DRAWING if head_start.wait_for_browser() else _DRAWING)
+
+
 def wait_for(work: Job[Any] | Simulation, seconds: float) -> None:
     work.wait(min(seconds, _AT_ONCE))
     if work.running:
-        _draw()
+        draw()
         work.wait(max(seconds - _AT_ONCE, 0))
 
 
-def _draw() -> None:
+def draw() -> None:
+    """Now, unless it has been drawn already."""
     if fill := _undrawn.get():
         _undrawn.set(None)
         fill()

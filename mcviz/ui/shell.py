@@ -38,8 +38,9 @@ def run() -> None:
     try:
         workspace = tabs.enter()
         binding.take_changes()
-        # A change on Overview is answered by its histograms. The tour, which makes changes, goes first.
-        answer_first = name == workspace.page == navigation.HOME and not workspace.settings.presenting
+        # Overview's histograms go first, unless the menu has just been used or the tour may change them.
+        stays = workspace.page in ("", name)
+        answer_first = name == navigation.HOME and stays and not workspace.settings.presenting
         if name != workspace.page:
             if workspace.page:
                 workspace.settings.linked.clear()

@@ -1,6 +1,5 @@
 """Overview: the verdict, its findings, a picture of the data against the runs, and the histograms."""
 
-import time
 from dataclasses import replace
 
 import streamlit as st
@@ -15,7 +14,7 @@ from mcviz.report.summary_tables import group_table
 from mcviz.sentences import diagnosis
 from mcviz.sentences.statement import Statement
 from mcviz.text import without_flags
-from mcviz.ui import navigation, results, show, source_bar
+from mcviz.ui import frame, navigation, results, show, source_bar
 from mcviz.ui.markup import plain
 from mcviz.ui.views import checked, live, remedy
 from mcviz.ui.workspace import Workspace
@@ -24,7 +23,6 @@ _RUNNING = Statement(
     "Running the model…", "The histograms grow as runs arrive. The verdict waits for them all."
 )
 _TOP_FINDINGS = 2
-_TO_DRAW = 0.08  # seconds for the histograms to be sent and drawn, before the checks take the processor
 _COLUMN, _LINE, _LETTERS = 545, 22, 72  # pixels beside the histograms; pixels and letters to a line of text
 
 
@@ -56,10 +54,11 @@ def _one(workspace: Workspace, runs: live.Runs, result: Assessment) -> None:
         for chart in runs.histograms(result, height=245):
             show.chart(chart)
     if not (runs.running or whole.overall_so_far):
-        time.sleep(_TO_DRAW)
+        frame.give_way()
     with left, st.container(gap="xsmall"):
         with st.container(gap="xsmall"):
             overall = None if runs.running else checked.overall(workspace, whole)
+            frame.draw()
             used = _diagnosis(workspace, whole, overall) if overall else 0
         if overall:
             with banner:
