@@ -54,6 +54,9 @@ _LOCAL_ONLY = (
 )
 _MARKERS = """[...document.querySelectorAll('.js-plotly-plot')]
     .filter(plot => plot.querySelector('.barlayer .point')).map(plot => plot.textContent)"""
+_A_CHART = "document.querySelector('.barlayer .point')"
+_WHOLE = f"""{_FINISHED} && document.querySelector('.geolayer .geo')
+    && document.querySelector('.st-key-statement-good-main, .st-key-statement-bad-main')"""
 _REDRAWN = _MARKERS + ".filter(text => !window.before.includes(text)).length >= {charts}"
 
 
@@ -65,6 +68,8 @@ def rows() -> Iterator[Row]:
             changes, slides = _changes(browser, tab)
             yield _row("A changed parameter to new histograms, 5,000 runs", changes, 1)
             yield _ratio("That over a changed slider in a Streamlit app of one chart", changes, slides, 2)
+            whole = [_change(tab, 0.8 + step / 100, f" && {_WHOLE}") for step in range(9)]
+            yield _row("A changed parameter to the whole page", whole)
             _tour(tab)
             tab = Tab(browser, address).open()
             first, again = _tour(tab), _tour(tab)
@@ -77,20 +82,23 @@ def rows() -> Iterator[Row]:
 
 
 def _launches(browser: Any) -> Iterator[Row]:
-    def launch(command: list[Any] | None) -> float:
-        tab, began = Tab(browser, ""), time.perf_counter()
+    def launch(command: list[Any] | None, *conditions: str) -> list[float]:
+        tab, began, times = Tab(browser, ""), time.perf_counter(), []
         with dashboard(command=command) as (address, _):
             tab.page.goto(address, wait_until="commit")
-            tab.page.wait_for_function("document.querySelector('.barlayer .point')")
-            took = time.perf_counter() - began
+            for condition in conditions:
+                tab.page.wait_for_function(condition)
+                times.append(time.perf_counter() - began)
             tab.context.close()
-        return took
+        return times
 
     with _bare_app(_FIXED_CHART) as bare:
-        launch(None)  # fills Python's and numba's caches
-        ours, theirs = zip(*((launch(None), launch(bare)) for _ in range(5)), strict=True)
+        launch(None, _WHOLE)  # fills Python's and numba's caches
+        rounds = [(*launch(None, _A_CHART, _WHOLE), *launch(bare, _A_CHART)) for _ in range(9)]
+    ours, whole, theirs = zip(*rounds, strict=True)
     yield _row("Launch to the first chart, empty browser cache", ours, 5)
     yield _ratio("That over a Streamlit app of one fixed chart", ours, theirs, 1.3)
+    yield _row("Launch to the whole page, with its verdict and map", whole)
 
 
 @contextmanager
@@ -105,8 +113,8 @@ def _changes(browser: Any, tab: Tab) -> tuple[Sequence[float], Sequence[float]]:
     with _bare_app(_SLIDER_CHART) as command, dashboard(command=command) as (address, _):
         bare = Tab(browser, address)
         bare.page.goto(address)
-        bare.page.wait_for_function("document.querySelector('.barlayer .point')")
-        pairs = [(_change(tab, 0.5 + step / 50), _slide(bare)) for step in range(11)]
+        bare.page.wait_for_function(_A_CHART)
+        pairs = [(_change(tab, 0.4 + step / 100), _slide(bare)) for step in range(33)]
         bare.context.close()
     ours, theirs = zip(*pairs[2:], strict=True)
     return ours, theirs
@@ -117,9 +125,9 @@ def _ratio(what: str, ours: Sequence[float], theirs: Sequence[float], limit: flo
     return Row(what, statistics.median(ours) / floor, "×", ("≤", limit), f"{floor:.2f} s")
 
 
-def _row(what: str, times: Sequence[float], limit: float) -> Row:
+def _row(what: str, times: Sequence[float], limit: float | None = None) -> Row:
     detail = f"median of {len(times)}; slowest {max(times):.2f} s"
-    return Row(what, statistics.median(times), " s", ("<", limit), detail)
+    return Row(what, statistics.median(times), " s", ("<", limit) if limit else None, detail)
 
 
 def _pages(what: str, times: dict[str, float]) -> Row:
@@ -137,11 +145,11 @@ def _timed(tab: Tab, trigger: str, act: Callable[[], None], condition: str) -> f
     return elapsed
 
 
-def _change(tab: Tab, alpha: float) -> float:
+def _change(tab: Tab, alpha: float, also: str = "") -> float:
     box = tab.page.get_by_role("spinbutton", name="α").first
     box.fill(f"{alpha:.2f}")
     tab.page.evaluate(f"window.before = {_MARKERS}")
-    took = _timed(tab, "keydown", lambda: box.press("Enter"), _REDRAWN.format(charts=2))
+    took = _timed(tab, "keydown", lambda: box.press("Enter"), _REDRAWN.format(charts=2) + also)
     tab.settle()
     return took
 

@@ -88,19 +88,10 @@ def _histogram(
     span = [float(edges[0] - pad), float(edges[-1] + pad)]
     figure = Draft(new_layout(x_title, noun, height=height, x={"range": span}, y=None))
     hover = "%{y:,} near %{x:.4~g}<extra></extra>"
-    marks.bars(
-        figure, centres, counts - extreme, noun, tint(colour, 0.4), width=0.92 * width, hovertemplate=hover
-    )
-    marks.bars(
-        figure,
-        centres,
-        extreme,
-        "At least as extreme",
-        colour,
-        width=0.92 * width,
-        base=counts - extreme,
-        hovertemplate=hover,
-    )
+    usual, style = counts - extreme, {"width": 0.92 * width, "hovertemplate": hover}
+    marks.bars(figure, centres[usual > 0], usual[usual > 0], noun, tint(colour, 0.4), **style)
+    some = extreme > 0
+    marks.bars(figure, centres[some], extreme[some], "At least as extreme", colour, base=usual[some], **style)
     top = 1.22 * max(int(counts.max()), 1)
     if test.chi2_df:
         top = _add_chi2(figure, test, edges, top)
@@ -117,7 +108,7 @@ def _histogram(
                 x=int(side == "right"),
                 xref="paper",
                 xanchor=side,
-                xshift=-12 if side == "right" else 12,  # an observed line off the axis is drawn at the edge
+                xshift=-22 if side == "right" else 22,  # clear of an observed line at the edge
                 y=0.45,
                 yref="paper",
                 showarrow=False,
@@ -215,6 +206,7 @@ def _make_compact(draft: Draft, observed: float) -> None:
     widest = f"{layout['yaxis']['range'][1]:,.0f}"
     layout["margin"] |= {"l": 42 + 7 * max(len(widest), 3), "r": 18, "b": 58, "autoexpand": False}
     layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
+    layout["xaxis"]["tickangle"] = layout["yaxis"]["tickangle"] = 0  # spares it measuring the labels
 
 
 def _clearest_place(draft: Draft, observed: float) -> float:

@@ -61,6 +61,12 @@ def state() -> State:
     return State(towns, network, (borders["river"] != "").to_numpy(), on_border, judged)
 
 
+@cache
+def _judged_towns() -> pd.DataFrame:
+    towns = state().towns.iloc[state().judged][["town", "lon", "lat", "km"]].reset_index(drop=True)
+    return towns.rename(columns={"town": "label", "km": "km from Ridgefield"})
+
+
 def _land_rate(default: float, label: str) -> Parameter:
     return Parameter(
         "alpha",
@@ -97,9 +103,8 @@ class _Rabies(Model):
 
     def observe(self, values: Values, truth: Truth | None) -> Observation:
         towns, judged = state().towns, state().judged
-        sites = towns.iloc[judged][["town", "lon", "lat", "km"]].reset_index(drop=True)
         common: dict[str, Any] = {
-            "sites": sites.rename(columns={"town": "label", "km": "km from Ridgefield"}),
+            "sites": _judged_towns().copy(),
             "terms": _TERMS,
             "geography": connecticut_map.geography,
         }

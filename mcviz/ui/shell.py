@@ -29,10 +29,9 @@ def page() -> Workspace:
 
 
 def run() -> None:
-    st.set_page_config(page_icon=(_FOLDER / "icon.svg").read_text(), layout="wide")
     pages = navigation.all_pages()
     chosen, name = navigation.navigate(pages)
-    st.set_page_config(page_title=f"{navigation.TITLES[name]} · mcviz")
+    st.set_page_config(f"{navigation.TITLES[name]} · mcviz", (_FOLDER / "icon.svg").read_text(), "wide")
     st.html(_style())
     token = _inside.set(True)
     try:

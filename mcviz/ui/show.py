@@ -32,6 +32,11 @@ def statement(found: Statement, key: str = "main") -> None:
 
 def chart(shown: Chart, *, key: str = "", on_pick: Callable[[int], None] | None = None) -> None:
     """`on_pick` gets the number of a site that is clicked."""
+    plot(shown, key=key, on_pick=on_pick)()
+
+
+def plot(shown: Chart, *, key: str = "", on_pick: Callable[[int], None] | None = None) -> Callable[[], None]:
+    """The chart alone. Returns the call that adds how to read it, which is in no hurry."""
     name = f"{shown.name}{key}"
 
     def picked() -> None:
@@ -40,7 +45,8 @@ def chart(shown: Chart, *, key: str = "", on_pick: Callable[[int], None] | None 
         if numbers and on_pick:
             on_pick(int(next(iter(numbers[0].values())) if isinstance(numbers[0], dict) else numbers[0]))
 
-    with st.container(key=f"chart-{name}", gap=None):
+    place = st.container(key=f"chart-{name}", gap=None)
+    with place:
         st.markdown(f"**{plain(shown.title)}**")
         st.plotly_chart(
             shown.figure,
@@ -50,11 +56,15 @@ def chart(shown: Chart, *, key: str = "", on_pick: Callable[[int], None] | None 
             selection_mode="points",
             alt=shown.title,
         )
-        with st.expander("How to read this", type="compact"):
+
+    def explain() -> None:
+        with place.expander("How to read this", type="compact"):
             st.markdown(plain(shown.reading))
             with st.container(horizontal=True, vertical_alignment="center"):
                 _download(shown.table, name)
                 st.caption("For an image, point at the chart and press its camera.")
+
+    return explain
 
 
 def charts(shown: Iterable[Chart], columns: int = 2, key: str = "") -> None:

@@ -51,10 +51,11 @@ def _one(workspace: Workspace, runs: live.Runs, result: Assessment) -> None:
             navigation.link("your_data", "Settle how the files are read")
     left, right = st.columns(2, gap="medium")
     with right, st.container(gap=None):
-        for chart in runs.histograms(result, height=245):
-            show.chart(chart)
+        explanations = [show.plot(chart) for chart in runs.histograms(result, height=245)]
     if not (runs.running or whole.overall_so_far):
         frame.give_way()
+    for explain in explanations:
+        explain()
     with left, st.container(gap="xsmall"):
         with st.container(gap="xsmall"):
             overall = None if runs.running else checked.overall(workspace, whole)
