@@ -69,14 +69,22 @@ def test_no_verdict_shows_while_slow_runs_arrive_and_a_stop_keeps_them(new_tab):
 def test_a_chart_downloads_as_an_image_and_a_table_and_the_page_stays(new_tab, tmp_path):
     tab = new_tab("?runs=321")
     before = tab.figures
-    tab.page.locator(".js-plotly-plot").first.hover()
-    with tab.page.expect_download() as image:
-        tab.page.locator(".modebar-btn").first.click()
+    histogram = tab.page.locator(".st-key-plot-y2")
+    histogram.hover()
+    with tab.page.expect_download(timeout=20_000) as image:
+        histogram.get_by_role("button", name="Download").click(timeout=20_000)
     assert image.value.path().read_bytes().startswith(b"\x89PNG")
     tab.page.locator(".st-key-chart-y2").get_by_text("How to read this").click()
     table = tab.download("Table as CSV", tmp_path / "table.csv").read_text("utf-8-sig")
     assert pd.read_csv(io.StringIO(table))["runs"].sum() == 321
     assert tab.settle().figures == before
+
+
+def test_a_grid_has_no_download_of_its_own_which_would_leave_formulas_live(new_tab):
+    grid = new_tab("sites?runs=99").page.get_by_test_id("stDataFrame")
+    grid.hover()
+    offered = [button.get_attribute("aria-label") for button in grid.locator("button:visible").all()]
+    assert offered == ["Show/hide columns", "Search", "Fullscreen"]
 
 
 def test_the_tour_ends_at_the_verdict(new_tab):
