@@ -97,18 +97,20 @@ def _histogram(
         top = _add_chi2(figure, test, edges, top)
     figure.layout["yaxis"]["range"] = [0, top]
     mark_observed(figure, test.observed, edges)
+    line = float(np.interp(test.observed, span, [0, 1]))
     for beyond, side, arrow in (
         (test.null < edges[0], "left", "← {}"),
         (test.null > edges[-1], "right", "{} →"),
     ):
         if beyond.any():
             text = arrow.format(f"{count(int(beyond.sum()), noun.lower()[:-1])} off the axis")
+            edge = int(side == "right")
             figure.add_annotation(
                 text=safe(text),
-                x=int(side == "right"),
+                x=line if abs(edge - line) < 2 * _HALF_LABEL else edge,  # not across the observed line
                 xref="paper",
                 xanchor=side,
-                xshift=-22 if side == "right" else 22,  # clear of an observed line at the edge
+                xshift=-22 if side == "right" else 22,
                 y=0.45,
                 yref="paper",
                 showarrow=False,

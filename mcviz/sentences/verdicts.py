@@ -174,11 +174,13 @@ def residuals(result: Assessment) -> Statement:
 
 def placement(placed: Placement) -> Statement:
     test = placed.test
-    what = (
-        f"The observed {shorten(test.name[:1].lower() + test.name[1:])}, {number(test.observed)},"
-        if test.name
-        else f"The observed {number(test.observed)}"
-    )
+    name, value = shorten(test.name), number(test.observed)
+    if "," in name:  # its own commas would run into the sentence's
+        what = f"“{name}” was observed at {value}, which"
+    elif name:
+        what = f"The observed {name[0].lower()}{name[1:]}, {value},"
+    else:
+        what = f"The observed {value}"
     inside = "inside" if placed.in_interquartile_range else "outside"
     return Statement(
         f"{what} is {inside} the middle half of the runs ({span(*placed.quartiles)}).",

@@ -41,3 +41,12 @@ def test_the_name_of_the_curve_is_clear_of_its_peak_and_of_the_observed_line(obs
     line, peak = np.interp([observed, 18], layout.xaxis.range, [0, 1])
     assert abs(name.x - line) > 0.13
     assert abs(name.x - peak) > 0.13
+
+
+@pytest.mark.parametrize("observed", range(5, 70, 5))
+def test_the_observed_line_does_not_cross_the_count_of_runs_off_the_axis(observed):
+    layout = chart(observed, 245, np.append(NULL, 900)).figure.layout
+    (note,) = [note for note in layout.annotations if note.text == "1 run off the axis →"]
+    line = np.interp(observed, layout.xaxis.range, [0, 1])
+    assert note.xanchor == "right"
+    assert not note.x - 0.29 < line < note.x

@@ -141,7 +141,7 @@ def against_number(workspace: Workspace) -> None:
     placed = place(name, observed, runs)
     chart = marker_chart(
         "one-number",
-        f"It is above {percent(placed.percentile)} of the runs",
+        f"The observed value is above {percent(placed.percentile)} of the runs",
         placed.test,
         result.study.colour,
         name,
