@@ -18,6 +18,7 @@ from mcviz.overall.declaration import Check
 from mcviz.overall.declared import checks_for
 from mcviz.overall.pool import NEIGHBOURHOODS, Pool, side_by_side, sum_over
 from mcviz.overall.surprise import tolerance
+from mcviz.text import uncapital
 
 Kind = Literal["gaps", "mean", "spread", "dependence", "shape"]  # of change
 
@@ -102,7 +103,7 @@ def _declared(pool: Pool, shuffles: Shuffles) -> Iterator[Measured]:
         values = check.statistic(pool)
         if np.ptp(values) > tolerance(values):
             standard = (values - values.mean(dtype=float)) / values.std(dtype=float)
-            question = f"Has this changed: {check.measure[0].lower()}{check.measure[1:]}?"
+            question = f"Has this changed: {uncapital(check.measure)}?"
             found = np.abs(shuffles.gaps(standard[np.newaxis])[0])
             yield Measured(check.name, _kind_of(check), question, check.weight, found)
 

@@ -8,7 +8,7 @@ from mcviz.checks.monte_carlo import Verdict, runs_needed
 from mcviz.overall.result import Finding
 from mcviz.overall.units import Units
 from mcviz.sentences.statement import Statement, Tone, share_of_runs
-from mcviz.text import capital, count, p_equals, percent, shorten
+from mcviz.text import capital, count, p_equals, percent, shorten, uncapital
 
 
 def headline(change: Change) -> Statement:
@@ -48,7 +48,7 @@ def headline(change: Change) -> Statement:
 def _with_doubts(change: Change, title: str, detail: str) -> Statement:
     tone: Tone = "caution" if change.doubts else "good"
     if change.doubts:
-        title = f"In what could be compared, {title[0].lower()}{title[1:]}"
+        title = f"In what could be compared, {uncapital(title)}"
     return Statement(title, detail, tone)
 
 

@@ -7,7 +7,7 @@ from mcviz.overall.result import Overall
 from mcviz.sentences.layer import phrase
 from mcviz.sentences.statement import TONES, Statement, share_of_runs
 from mcviz.sentences.verdicts import model_name, subject
-from mcviz.text import capital, count, number, p_equals, percent, shorten
+from mcviz.text import capital, count, number, p_equals, percent, shorten, uncapital
 
 _CLEAR = {
     "sites": "No single {site} or patch is too far off.",
@@ -33,7 +33,7 @@ def headline(result: Assessment) -> Statement:
         detail.append("Not all of your own statistics could be used.")
         tone = "caution"
     if study.reading and study.reading.doubts:
-        title = f"If the files were read rightly, {title[0].lower()}{title[1:]}"
+        title = f"If the files were read rightly, {uncapital(title)}"
         tone = "caution" if tone == "good" else tone
     return Statement(title, " ".join(filter(None, detail)), tone)
 

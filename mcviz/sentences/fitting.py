@@ -12,7 +12,7 @@ from mcviz.sentences.diagnosis import headline
 from mcviz.sentences.layer import layer_phrase
 from mcviz.sentences.power import power  # noqa: F401 (released name)
 from mcviz.sentences.statement import TONES, Statement, share_of_runs
-from mcviz.text import capital, number, p_equals, p_value, shorten
+from mcviz.text import capital, number, p_equals, p_value, shorten, uncapital
 
 SCORES = (
     "CRPS and the energy score are typical misses, site by site and over all sites together; lower is "
@@ -56,7 +56,7 @@ def at_the_fit(found: FittedModel) -> Statement:
         caveat = "This verdict does not allow for the fit."
     faults = [f"{finding.fault}." for finding in overall.findings[:3]]
     return Statement(
-        f"At the fitted values: {said.headline[0].lower()}{said.headline[1:]}",
+        f"At the fitted values: {uncapital(said.headline)}",
         " ".join([said.detail, *faults, caveat]),
         said.tone,
     )
@@ -96,7 +96,7 @@ def nested(comparison: NestedComparison) -> Statement:
         else f"These data give no clear sign that {large.claim}; the {small.title.lower()} will do."
     )
     if allowed := layer_phrase(simple.setup.layer, simple.setup.observation.terms):
-        title = f"{capital(allowed)}, {title[0].lower()}{title[1:]}"
+        title = f"{capital(allowed)}, {uncapital(title)}"
     return Statement(
         title,
         f"{simple.criterion_name} goes from {number(simple.value, 4)} to {number(full.value, 4)}. When the "

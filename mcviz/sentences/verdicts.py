@@ -12,13 +12,13 @@ from mcviz.checks.monte_carlo import MonteCarloTest, Verdict
 from mcviz.checks.summaries import Placement, summarise
 from mcviz.sentences.statement import TONES, Statement, share_of_runs, too_few
 from mcviz.study import Study
-from mcviz.text import capital, count, listing, number, p_equals, percent, shorten, span
+from mcviz.text import capital, count, listing, number, p_equals, percent, shorten, span, uncapital
 
 
 def model_name(study: Study) -> str:
     """As it reads inside a sentence."""
     if study.origin and not study.origin.model.endswith(".py"):
-        return f"the {study.name[0].lower()}{study.name[1:]}"
+        return f"the {uncapital(study.name)}"
     if study.name == "Your model" or re.fullmatch(r"[\d,]+ files", study.name):
         return "the model"
     return f"the {'' if study.name.lower().endswith(' model') else 'model '}“{shorten(study.name, 40)}”"
@@ -178,7 +178,7 @@ def placement(placed: Placement) -> Statement:
     if "," in name:  # its own commas would run into the sentence's
         what = f"“{name}” was observed at {value}, which"
     elif name:
-        what = f"The observed {name[0].lower()}{name[1:]}, {value},"
+        what = f"The observed {uncapital(name)}, {value},"
     else:
         what = f"The observed {value}"
     inside = "inside" if placed.in_interquartile_range else "outside"
