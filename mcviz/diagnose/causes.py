@@ -40,14 +40,21 @@ def by_cause(failures: Sequence[Failure]) -> tuple[Finding, ...]:
         if other.check.outcome:
             return any(_say_the_same(failures[member].finding, other.finding) for member in members)
         explained = (
-            cause.finding.output == other.finding.output and other.finding.check in cause.account.explains
+            cause.finding.output == other.finding.output and other.check.kind in cause.account.explains
         )
         return other.check is OUTPUTS_TOGETHER or explained or is_lesser_sign(members[0], place)
 
     def is_lesser_sign(cause: int, place: int) -> bool:
-        leader, other, kin = failures[cause].finding, failures[place].finding, failures[cause].check.kin
-        same_sites = bool(leader.sites) and set(leader.sites) == set(other.sites)
-        return cause < place and leader.output == other.output and (other.check in kin or same_sites)
+        leader, other = failures[cause], failures[place]
+        if cause >= place or leader.finding.output != other.finding.output:
+            return False
+        if leader.finding.sites and set(leader.finding.sites) == set(other.finding.sites):
+            return True
+        if (shape := other.account.pattern) is None:
+            return other.check.kind in leader.check.kin
+        if leader.account.pattern:
+            return not shape.stands_apart_from(leader.account.pattern)
+        return other.check.kind in leader.check.kin or not shape.stands_apart_from(None)
 
     groups = group_by_cause(sorted(range(len(failures)), key=precedence), accounts_for)
     causes = {members[0]: members for members in groups}

@@ -1,6 +1,6 @@
 """What a check declares: its statistic, what it needs, and how its result is put in words and drawn."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,17 +10,22 @@ from mcviz.core.arrays import Array
 from mcviz.core.study import Terms
 from mcviz.core.text import listing, site_name, span, without_output
 from mcviz.core.units import Units
+from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.profiles import Picture
+from mcviz.diagnose.quotes import Quantity, quantiles, quote
 from mcviz.stats.monte_carlo import Tail
 
 Topic = Literal["sites", "correlation", "residuals"]  # the page that shows the check
+Family = Literal["level", "pattern", "scatter", "single sites", "dependence", "record", "own"]
 
-# What nearly any gross fault also sets off.
+# The kinds of check that nearly any gross fault also sets off.
 SYMPTOMS = frozenset(
     {"spread", "joint", "rough", "correlation", "skew", "tails", "site", "site given the rest", "cluster"}
+    | {"scatter", "dynamics", "direction", "synchrony", "ties", "pile", "interaction", "latest"}
 )
 # Ways of being too high or too low, which overlap: one of them is usually the cause of the others.
-PATTERNS = frozenset({"bias", "total", "peak", "zeros", "amplitude", "timing", "trend", "cluster"})
+PATTERNS = frozenset({"bias", "total", "peak", "zeros", "amplitude", "timing", "trend", "cluster", "bend"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +33,16 @@ class Account:
     """A check's result in words. A fault reads "{fault}: {size}; {cause}." """
 
     fault: str  # what is off, and where
-    size: str  # in the data's own units, beside what the runs give; true whether or not the check fails
-    cause: str  # what usually lies behind it
+    size: str  # from `Case.quote`; true whether or not the check fails
+    cause: str = ""  # only where the evidence points to one
     sites: Sequence[int] | Array = ()  # to name and mark, as rows of the pool's table
     against: tuple[str, Array] | None = None  # draw the misses against this: a title, and a value a site
-    explains: Collection[str] = ()  # checks whose failure this one accounts for, however surprising they are
+    explains: Collection[str] = ()  # kinds of check whose failure it accounts for, however surprising
     effect: float | None = None  # the misfit in the runs' standard deviations, to tell a trifle
     remedy: str = ""  # "noise", where observation noise would explain it
     too_close: bool = False
+    picture: Callable[[], Picture] | None = None  # where the plain picture would not show the fault
+    pattern: Pattern | None = None  # where the fault is a shape in the misses
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +58,14 @@ class Check:
     weight: float = 1  # its share of the false alarms, against the other checks'
     ratio: bool = False  # the statistic is positive, and is judged by its logarithm
     grain: float = 0  # for a statistic that counts things, what one more adds
-    kin: Collection[str] = ()  # checks whose failure it accounts for if it is the more surprising
+    kin: Collection[str] = ()  # kinds of check whose failure it accounts for if it is the more surprising
     symptom: bool = False  # a check that names a pattern is preferred to it as the cause
     outcome: bool = False  # one of a model's, which may be another check under its own name
+    family: Family = "own"  # the heading under which a reader sees it
+    kind: str = ""  # what `kin` and `explains` call it, if not by its name
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", self.kind or self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +75,13 @@ class Case:
     pool: Pool
     statistic: Array
     high: bool  # the observation is on the high side
+    failed: bool = True
+
+    def quote(self, *quantities: Quantity | Iterable[Quantity]) -> str:
+        """The first of these that shows the fault, beside the runs' range. Failing all, the statistic."""
+        return quote(
+            quantities, Quantity("on this check the data score", self.statistic, self.high), self.failed
+        )
 
     @property
     def units(self) -> Units:
@@ -96,9 +115,7 @@ class Case:
 
     def usual(self, values: Array | None = None) -> str:
         """The range of the middle 95% of the runs."""
-        runs = (self.statistic if values is None else values)[1:]
-        low, high = quantiles(runs, 0.025, 0.975)
-        return span(low, high)
+        return span(*Quantity("", self.statistic if values is None else values, self.high).usual())
 
     def accounts_for_misses(self, pattern: Array) -> frozenset[str]:
         """The symptoms, if this pattern over the varied sites makes up most of the excess in the misses."""
@@ -113,12 +130,6 @@ class Case:
 
 def with_nouns(text: str, terms: Terms) -> str:
     return text.replace("{sites}", terms.sites).replace("{site}", terms.site)
-
-
-def quantiles(values: Array, *shares: float) -> list[float]:
-    """The nearest values to those quantiles. It takes a tenth of np.quantile's time."""
-    ordered = np.sort(values)
-    return [float(ordered[round(share * (len(values) - 1))]) for share in shares]
 
 
 def times_usual(statistic: Array) -> float:

@@ -37,7 +37,7 @@ def overall_test(study: Study, level: float, own: Mapping[str, Array] | None = N
     checks, failures = [], []
     for judged in most_surprising_first(combined.checks):
         applied = judged.source
-        account = applied.check.describe(Case(applied.pool, applied.statistic, judged.high))
+        account = applied.check.describe(Case(applied.pool, applied.statistic, judged.high, judged.failed))
         checks.append(_finding(judged, account, level))
         if judged.failed:
             failures.append(Failure(checks[-1], applied.check, account))
@@ -91,15 +91,17 @@ def _finding(judged: Judgement[_Applied], account: Account, level: float) -> Fin
     against = account.against and (account.against[0], pd.Series(account.against[1], pool.table["label"]))
     seen, runs = statistic[0], statistic[1:].astype(float)
     alone = monte_carlo_test(check.name, seen, runs, tail=check.tail, level=level)
+    picture = account.picture() if judged.failed and account.picture else None
     return finding_from(
         replace(account, fault=fault, size=size),
-        Evidence(with_nouns(check.measure, pool.terms), alone, against),
+        Evidence(capital(with_nouns(check.measure, pool.terms)), alone, against, picture),
         pool.table["label"],
         p=judged.p,
         failed=judged.failed,
         question=with_nouns(check.question, pool.terms),
         topic=check.topic,
         output=pool.output,
+        family=check.family,
     )
 
 

@@ -7,6 +7,7 @@ from mcviz.core.arrays import Array
 from mcviz.core.geometry import on_unit_sphere
 from mcviz.core.study import coordinates_in
 
+NOT_DESCRIPTIONS = ("label", "output", "date", "time")
 _SINGLE_BLOCK, _BLOCK = 400, 160
 
 
@@ -27,13 +28,28 @@ def filled(column: pd.Series) -> Array:
 
 def series_of(sites: pd.DataFrame) -> Array:
     """A number for each site, shared by those that differ only in time."""
-    space = [name for name in axes_of(sites) if name != "time"]
-    if not (space or "group" in sites) or ("time" in sites and sites["time"].is_unique):
+    if "time" in sites and sites["time"].is_unique:
         return np.zeros(len(sites), int)
-    if not space:
-        return np.asarray(pd.factorize(sites["group"].astype(str), sort=True, use_na_sentinel=False)[0])
-    place = filled(sites[space[0]]) + 1j * filled(sites[space[-1]])  # complex numbers sort as pairs do
-    return np.unique(place, return_inverse=True)[1]
+    if space := [name for name in axes_of(sites) if name != "time"]:
+        place = filled(sites[space[0]]) + 1j * filled(sites[space[-1]])  # complex numbers sort as pairs do
+        return np.unique(place, return_inverse=True)[1]
+    column = _subject_column(sites) or ("group" if "group" in sites else None)
+    return group_numbers(sites[column]) if column else np.zeros(len(sites), int)
+
+
+def _subject_column(sites: pd.DataFrame) -> str | None:
+    """One that has each time once for each of its values, whatever it is called."""
+    if "time" not in sites:
+        return None
+    names = [str(name) for name in sites if name not in NOT_DESCRIPTIONS]
+    for name in sorted(names, key=lambda name: (name != "group", sites[name].dtype.kind == "f")):
+        if sites[name].nunique() <= len(sites) / 2 and not sites.duplicated([name, "time"]).any():
+            return name
+    return None
+
+
+def group_numbers(column: pd.Series) -> Array:
+    return np.asarray(pd.factorize(column.astype(str), sort=True, use_na_sentinel=False)[0])
 
 
 def fixed_order(sites: pd.DataFrame, *tie_breaks: Array) -> Array:

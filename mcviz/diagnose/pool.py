@@ -5,13 +5,14 @@ statistic computed from a Pool is as likely to be extreme for a run as for it. A
 is here except the members named `first_…`, which are for putting row 0, the observation, into words.
 """
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from mcviz.core.arrays import Array, batches, row_dot
+from mcviz.core.arrays import Array, batches, evenly_spaced, row_dot
 from mcviz.core.lazy import lazy
 from mcviz.core.study import Terms
 from mcviz.diagnose import places
@@ -21,6 +22,7 @@ from mcviz.diagnose.whitening import Whitened, whiten
 Result = TypeVar("Result")
 
 NEIGHBOURHOODS = (3, 5, 9, 17, 33)
+_LEAST_SKEW = 0.2  # that logs must remove, or they would only ask the same questions again
 
 
 def side_by_side(parts: Sequence[Array]) -> Array:
@@ -57,6 +59,7 @@ class Pool:
         self.size = len(self.varied)
         self.mean, self.level, self.step = (a[self.varied] for a in (self.all_means, level, ranking.step))
         self.z, self.sd = self._standardise((high - low)[self.varied])
+        self.is_logs = False
         self._shared: dict[Any, Any] = {}
 
     def shared(self, compute: Callable[["Pool"], Result]) -> Result:
@@ -74,6 +77,35 @@ class Pool:
             np.multiply(deviation, 1 / relative[:, np.newaxis], out=z[part], casting="same_kind")
             sd[part] = relative * ranges[part]
         return z, sd
+
+    @lazy
+    def in_logs(self) -> "Pool | None":
+        """The same pool with z and sd taken from the logs. None if a value is negative, or logs do not help.
+
+        Most simulators multiply, and then errors and correlations are simple only in logs.
+        """
+        lowest = self.ranking.ends[self.varied, 0]
+        if not self.size or self.ranking.ends.min() < 0:
+            return None
+        offset = np.where(lowest > 0, 0, np.maximum(self.step / 2, self.mean / 20))
+
+        def logs(sites: Array | slice) -> Array:
+            relative = (self.values[self.varied[sites]] + offset[sites, np.newaxis]) / self.mean[sites, None]
+            found = np.log(np.maximum(relative, 1e-30).astype(np.float32))
+            return found - found.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)
+
+        sample = evenly_spaced(self.size, max(24, 20_000 // self.rows))
+        if _skew(standardised(logs(sample))) > _skew(self.z[sample]) - _LEAST_SKEW:
+            return None
+        twin = copy.copy(self)
+        twin.z, twin.sd, twin.is_logs, twin._shared = np.empty_like(self.z), np.empty(self.size), True, {}
+        for part in batches(self.size, self.rows):
+            twin.z[part] = logs(part)
+            twin.sd[part] = np.sqrt(row_dot(twin.z[part], twin.z[part]) / self.rows)
+        standardised(twin.z)
+        for name in ("damped", "contrasts", "squares", "whitened", "first_z"):  # those that follow from z
+            vars(twin).pop(name, None)
+        return twin
 
     @lazy
     def scores(self) -> Array:
@@ -105,6 +137,10 @@ class Pool:
     @lazy
     def axes(self) -> list[str]:
         return places.axes_of(self.sites)
+
+    @lazy
+    def series(self) -> Array:
+        return places.series_of(self.sites)
 
     @lazy
     def points(self) -> Array | None:
@@ -142,6 +178,16 @@ class Pool:
     def whitened(self) -> Whitened:
         return whiten(self.z, places.blocks(self.points, self.size, self.rows))
 
+    def weighted_misses(self, weights: Array) -> Array:
+        """For each row, the sum over the varied sites of weight × miss, in the data's units."""
+        scale = self.sd.max()  # keeps single precision finite in any units
+        return scale * ((weights * self.sd / scale).astype(np.float32) @ self.z).astype(float)
+
+    def average_size(self, z: Array, among: Array | slice = slice(None)) -> Array:
+        """For each row, the mean absolute value of `z` over those varied sites, in the data's units."""
+        scale, sd = self.sd.max(), self.sd[among]
+        return scale / len(sd) * ((sd / scale).astype(np.float32) @ np.abs(z[among])).astype(float)
+
     @lazy
     def first_values(self) -> Array:
         return self.values[self.varied, 0].astype(float)
@@ -160,6 +206,10 @@ class Pool:
         """Damped, and not held down by row 0's own part in the sd."""
         own = np.where(self.ranking.end_rows[self.varied] == 0, self.extremes, 0).sum(axis=1)
         return np.where(np.abs(own) > np.abs(self.damped[:, 0]), own, self.damped[:, 0])
+
+
+def _skew(z: Array) -> float:
+    return float(np.abs((z * z * z).mean(axis=1, dtype=float)).mean())
 
 
 def mean_square(matrix: Array) -> Array:

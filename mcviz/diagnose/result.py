@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mcviz.core.text import shorten
-from mcviz.diagnose.declaration import Account, Topic
+from mcviz.diagnose.declaration import Account, Family, Topic
+from mcviz.diagnose.profiles import Picture
 from mcviz.stats.monte_carlo import MonteCarloTest, Verdict, runs_needed
 
 _FAR_BEYOND = 7  # in −log p: about a thousand times as surprising
@@ -19,6 +20,7 @@ class Evidence:
     measure: str  # the statistic's name, for an axis
     test: MonteCarloTest  # the check by itself, with no allowance for the others
     against: tuple[str, pd.Series] | None = None  # a title, and a value for each site's label
+    picture: Picture = None  # where the plain picture of the data against the runs would not show the fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,7 @@ class Finding:
     also: tuple[str, ...] = ()  # the other checks that fail for the same cause
     remedy: str = ""  # "noise", where observation noise would explain it
     too_close: bool = field(default=False, repr=False)
+    family: Family = field(default="own", repr=False)
 
 
 def opening(group: str, output: str = "") -> str:
@@ -58,9 +61,12 @@ def finding_from(
     topic: Topic,
     output: str,
     group: str = "",
+    family: Family = "own",
 ) -> Finding:
     lead = opening(group, output)
-    fault, cause = (account.fault, f"; {account.cause}") if failed else ("No fault found", "")
+    fault, cause = (
+        (account.fault, account.cause and f"; {account.cause}") if failed else ("No fault found", "")
+    )
     return Finding(
         evidence.test.name,
         p,
@@ -75,6 +81,7 @@ def finding_from(
         group,
         remedy=account.remedy if failed else "",
         too_close=failed and account.too_close,
+        family=family,
     )
 
 
@@ -112,6 +119,9 @@ class Overall:
         Every check that could run, the most surprising first, each with its adjusted `p`.
     findings : tuple of Finding
         Those that fail, with one entry for each cause.
+    exact : bool
+        False where the runs were too few for the exact test, and an approximate one rejected the model. `p`
+        is then approximate too.
     """
 
     p: float
@@ -124,12 +134,15 @@ class Overall:
     test: MonteCarloTest | None = field(default=None, repr=False)  # None where groups are combined
     groups_needed: int = field(default=1, repr=False)  # that must fail together, where groups are combined
     groups: int = field(default=1, repr=False)
+    exact: bool = True
 
     @property
     def is_close_call(self) -> bool:
         """More runs could change the verdict. They could not where the data are far beyond all of these."""
         test = self.test
-        return bool(test and test.is_close_call and test.observed < test.null.max() + _FAR_BEYOND)
+        return bool(
+            self.exact and test and test.is_close_call and test.observed < test.null.max() + _FAR_BEYOND
+        )
 
     @property
     def runs_needed(self) -> int:

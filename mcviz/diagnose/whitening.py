@@ -15,19 +15,22 @@ class Whitened:
     worst: Array  # each row's largest absolute standardised miss of a site given the rest
     first_row: Array  # those misses for row 0, a site each
     given_sd: Array  # the size of a usual miss given the rest, as a share of the site's own sd
+    misses: Array | None = None  # sites × rows: every standardised miss given the rest
 
 
 def whiten(z: Array, blocks: list[Array]) -> Whitened:
     """`z` is sites × rows, standardised over the rows. Blocks are treated as independent of each other."""
     sites, rows = z.shape
     distance, worst = np.zeros(rows), np.zeros(rows, np.float32)
-    first_row, given_sd = np.empty(sites), np.empty(sites)
+    misses, given_sd = np.empty_like(z), np.empty(sites)
     for block in blocks:
         own = _one_block(z if len(blocks) == 1 else z[block])
-        first_row[block], given_sd[block] = own.first_row, own.given_sd
+        misses[block], given_sd[block] = own.misses, own.given_sd
         distance += own.distance
         np.maximum(worst, own.worst, out=worst)
-    return Whitened((distance / sites).astype(np.float32), worst, first_row, given_sd)
+    return Whitened(
+        (distance / sites).astype(np.float32), worst, misses[:, 0].astype(float), given_sd, misses
+    )
 
 
 def _one_block(z: Array) -> Whitened:
@@ -45,6 +48,5 @@ def _one_block(z: Array) -> Whitened:
     misses /= left[best]
     sd = np.sqrt(row_dot(misses, misses) / rows)
     misses /= sd[:, np.newaxis]
-    first_row = misses[:, 0].copy()
-    worst = np.abs(misses, out=misses).max(axis=0)
-    return Whitened(pooled[best] / left[best], worst, first_row, sd / np.diag(precision))
+    worst = np.maximum(misses.max(axis=0), -misses.min(axis=0))
+    return Whitened(pooled[best] / left[best], worst, misses[:, 0], sd / np.diag(precision), misses)

@@ -2,7 +2,19 @@
 
 from collections.abc import Iterator
 
-from mcviz.diagnose.checks import covariates, level, nearby, scatter, single_sites, timing, unreachable
+from mcviz.diagnose.checks import (
+    covariates,
+    direction,
+    dynamics,
+    interactions,
+    level,
+    nearby,
+    record,
+    scatter,
+    single_sites,
+    timing,
+    unreachable,
+)
 from mcviz.diagnose.declaration import Check
 from mcviz.diagnose.pool import Pool
 
@@ -13,10 +25,14 @@ CHECKS = (
     *scatter.CHECKS,
     *single_sites.CHECKS,
     *nearby.CHECKS,
+    *direction.CHECKS,
+    *dynamics.CHECKS,
+    *interactions.CHECKS,
+    *record.CHECKS,
 )
 
 
 def checks_for(pool: Pool) -> Iterator[Check]:
-    """Those that these sites allow, and one for each covariate and grouping in the site table."""
+    """Those that these sites allow, and those that the site table generates."""
     yield from (check for check in CHECKS if check.needs(pool))
     yield from covariates.checks_for(pool)

@@ -1,77 +1,123 @@
-"""A check for each covariate and each grouping in the site table."""
+"""The checks that the site table generates: for each covariate, each grouping, and each pair of them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from mcviz.core.arrays import Array
-from mcviz.core.text import capital, number, shorten
-from mcviz.diagnose.checks.level import centred_ranks, slope
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, quantiles
-from mcviz.diagnose.pool import Pool, standardised
+from mcviz.diagnose.checks import interactions
+from mcviz.diagnose.checks.level import along, has_shape, slope
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.scan import axes, regions, words
+from mcviz.diagnose.scan.axes import Axis, Grouping, centred_ranks
+from mcviz.diagnose.scan.declare import scan_check
+from mcviz.diagnose.scan.search import Found
 
-_NOT_DESCRIPTIONS = ("label", "output", "date", "time")
+_MOST_PAIRS = 10
 
 
 def checks_for(pool: Pool) -> Iterator[Check]:
     if pool.size < 4:
         return
-    covariates, groupings = [], []
-    for name, column in pool.sites.items():
-        kinds = 0 if name in (*_NOT_DESCRIPTIONS, *pool.axes) else column.nunique()
-        if kinds > 1 and name != "group" and pd.api.types.is_numeric_dtype(column):
-            covariates.append(str(name))
-        elif 1 < kinds <= pool.size / 2:
-            groupings.append(str(name))
+    numbers, groupings = axes.covariates(pool), axes.groupings(pool)
     # A table of many columns must not crowd out the other checks.
-    weight = min(1, 3 / max(1, len(covariates) + len(groupings)))
-    for name in covariates:
-        yield Check(
-            f"covariate: {name}",
-            statistic=partial(_slope_against, name),
-            tail="both",
-            describe=partial(_covariate, name),
-            question=f"Do the misses change with {shorten(name, 40)}?",
-            measure=f"Slope of the misses against {shorten(name, 40)}",
-            weight=weight,
-            kin=PATTERNS | SYMPTOMS,
-        )
-    for name in groupings:
-        yield Check(
-            "groups" if name == "group" else f"groups: {name}",
-            statistic=partial(_group_statistic, name),
-            tail="upper",
-            describe=partial(_groups, name),
-            question=f"Does any {shorten(name, 40)} run high or low?",
-            measure="The most unusual groups, in standard deviations",
-            weight=weight,
-            kin=PATTERNS | SYMPTOMS,
-        )
+    weight = min(1, 3 / max(1, len(numbers) + len(groupings)))
+    generated = [_slope(axis, weight) for axis in numbers]
+    for axis in numbers:
+        generated += _along(pool, axis, weight)
+    if has_shape(pool):
+        generated += _along(pool, axes.expected_axis(pool), 0.5)
+    for grouping in groupings:
+        generated += _between(pool, grouping, weight)
+    generated += _pairs(pool, numbers, groupings)
+    yield from (check for check in generated if check.needs(pool))
 
 
-def along(case: Case, title: str, values: Array, missing: str, *, in_time: bool = False) -> Account:
-    """For misses that change with `values`, which has one for each row of the site table."""
-    pool, varied = case.pool, values[case.pool.varied]
-    pattern, misses = centred_ranks(varied), pool.first_misses
-    lower, upper = quantiles(pattern, 1 / 3, 2 / 3)
-    ends = [pattern <= min(lower, -1e-9), pattern >= max(upper, 1e-9)]
-    low, high = (float(misses[end].mean()) for end in ends)
-    weights, scale = ends[1] / ends[1].sum() - ends[0] / ends[0].sum(), pool.sd.max()
-    usual = scale * quantiles(np.abs((weights * pool.sd / scale).astype(np.float32) @ pool.z)[1:], 0.95)[0]
-    start, end = ("at first", "by the end") if in_time else ("where it is low", "where it is high")
-    return Account(
-        "The misses drift over time" if in_time else f"The misses change with {title}",
-        f"{start} the data are {case.units.amount(abs(low), 2)} {case.units.more(low > 0)} than the model, "
-        f"and {end} {number(abs(high), 2)} {case.units.more(high > 0)}, a change that 95% of runs keep "
-        f"under {number(usual, 2)}",
-        f"{missing} is the usual cause",
-        against=(capital(title), values),
-        explains=case.accounts_for_misses(pattern),
-        effect=abs(float(slope(pool, pattern)[0])),
+def _slope(axis: Axis, weight: float) -> Check:
+    def describe(case: Case) -> Account:
+        account = along(case, axis.title, case.pool.table[axis.name].to_numpy(float), name=axis.name)
+        return replace(
+            account, explains={*account.explains, *_drift_too(case.pool, centred_ranks(axis.values))}
+        )
+
+    return Check(
+        f"covariate: {axis.name}",
+        statistic=lambda pool: slope(pool, centred_ranks(pool.sites[axis.name].to_numpy(float))),
+        tail="both",
+        describe=describe,
+        question=f"Do the misses change with {axis.title}?",
+        measure=f"Slope of the misses against {axis.title}",
+        weight=weight,
+        kin=PATTERNS | SYMPTOMS,
+        family="pattern",
+        kind="covariate",
     )
+
+
+def _along(pool: Pool, axis: Axis, weight: float) -> Iterator[Check]:
+    if pool.size < 10:
+        return
+    if len(np.unique(axis.values)) > 2:  # otherwise the slope says it all
+        yield scan_check(
+            f"stretch: {axis.name}",
+            lambda _: regions.stretches(axis),
+            f"Do the data run high or low over any range of {axis.title}?",
+            weight=0.4 * weight,
+            symptom=True,
+        )
+    yield scan_check(
+        f"bend: {axis.name}",
+        lambda _: regions.bends(axis),
+        f"Do the misses curve with {axis.title}?",
+        describe=words.bend,
+        weight=0.6 * weight,
+        kind="bend",
+    )
+    yield scan_check(
+        f"scatter: {axis.name}",
+        lambda _: regions.stretches(axis, with_slope=True),
+        f"Does the scatter change with {axis.title} as in the model?",
+        scatter=True,
+        weight=0.6 * weight,
+    )
+
+
+def _between(pool: Pool, grouping: Grouping, weight: float) -> Iterator[Check]:
+    yield scan_check(
+        "groups" if grouping.name == "group" else f"groups: {grouping.name}",
+        lambda _: regions.groups(grouping),
+        f"Does any {grouping.title} run high or low?",
+        pooled=True,
+        describe=partial(_groups, grouping),
+        measure="The most unusual groups, in standard deviations",
+        weight=weight,
+        kind="groups",
+    )
+    if pool.size >= 4 * len(grouping.labels):
+        yield scan_check(
+            f"scatter: {grouping.name}",
+            lambda _: regions.groups(grouping),
+            f"Is any {grouping.title} noisier or calmer than in the model?",
+            scatter=True,
+            pooled=True,
+            weight=0.5 * weight,
+        )
+
+
+def _groups(grouping: Grouping, case: Case, found: Found) -> Account:
+    account, codes = words.level(case, found), grouping.codes
+    means = (np.bincount(codes, case.pool.scores[:, 0]) / np.bincount(codes))[codes]
+    explains = case.accounts_for_misses(means) | _drift_too(case.pool, means)
+    if len(grouping.labels) > 2 and not (account.pattern and account.pattern.stands_apart_from(None)):
+        # No one group is clearly off: it is how much they all differ.
+        fault = f"The data differ from one {grouping.title} to another more than the model's runs do"
+        size = case.quote(interactions.between_groups(case, grouping))
+        return replace(account, fault=fault, size=size, sites=(), explains=explains, pattern=None)
+    return replace(account, explains=explains)
 
 
 def _drift_too(pool: Pool, pattern: Array) -> set[str]:
@@ -79,51 +125,17 @@ def _drift_too(pool: Pool, pattern: Array) -> set[str]:
     misses = pool.scores[:, 0].astype(float)
     pattern = pattern - pattern.mean()
     rest = misses - pattern * (pattern @ misses) / (pattern @ pattern or 1)
-    axes = np.array([centred_ranks(pool.sites[name].to_numpy(float)) for name in pool.axes])
-    is_drift = pool.axes and np.linalg.norm(axes @ rest) < 0.5 * np.linalg.norm(axes @ misses)
+    ranks = np.array([centred_ranks(pool.sites[name].to_numpy(float)) for name in pool.axes])
+    is_drift = pool.axes and np.linalg.norm(ranks @ rest) < 0.5 * np.linalg.norm(ranks @ misses)
     return {"trend"} if is_drift else set()
 
 
-def _slope_against(name: str, pool: Pool) -> Array:
-    return slope(pool, centred_ranks(pool.sites[name].to_numpy(float)))
-
-
-def _covariate(name: str, case: Case) -> Account:
-    title, values = shorten(name, 40), case.pool.table[name].to_numpy(float)
-    account = along(case, title, values, f"an effect of {title} that the model lacks")
-    drift = _drift_too(case.pool, centred_ranks(values[case.pool.varied]))
-    return replace(account, explains={*account.explains, *drift})
-
-
-def _group_sums(name: str, pool: Pool) -> tuple[Array, Array]:
-    """Each site's group number, and groups × rows of standardised sums of scores."""
-    from scipy.sparse import csr_array
-
-    codes = pd.factorize(pool.sites[name].astype(str), sort=True, use_na_sentinel=False)[0]
-    members = csr_array((np.ones(pool.size, np.float32), (codes, np.arange(pool.size))))
-    return codes, standardised(members @ pool.scores)
-
-
-def _group_statistic(name: str, pool: Pool) -> Array:
-    """A fourth-power mean, which notices one group far off as well as many a little off."""
-    return np.sqrt(np.sqrt((np.square(np.square(_group_sums(name, pool)[1]))).mean(axis=0)))
-
-
-def _groups(name: str, case: Case) -> Account:
-    pool = case.pool
-    codes, sums = _group_sums(name, pool)
-    worst = np.abs(sums[:, 0]).argmax()
-    means = (np.bincount(codes, pool.scores[:, 0]) / np.bincount(codes))[codes]
-    sites = pool.varied[codes == worst]
-    averages = pool.values[sites].mean(axis=0, dtype=float)
-    label = shorten(pool.table[name].iloc[sites[0]], 40)
-    return Account(
-        f"The misses differ by {shorten(name, 40)}, with {label} running "
-        f"{case.units.more(sums[worst, 0] > 0)} than the model",
-        f"{label} averages {case.units.amount(averages[0])}, where 95% of runs give {case.usual(averages)}",
-        "a difference between the groups that the model lacks is the usual cause",
-        sites,
-        against=(capital(name), pool.table[name].astype(str).to_numpy()),
-        explains=case.accounts_for_misses(means) | _drift_too(pool, means),
-        effect=abs(float(pool.scores[codes == worst, 0].mean())),
+def _pairs(pool: Pool, numbers: list[Axis], groupings: list[Grouping]) -> list[Check]:
+    """A slope that differs between groups, or between the high and the low half of another number."""
+    lines = [*(axis for axis in axes.placing_axes(pool) if axis.is_time), *numbers]
+    pairs = [(axis, grouping) for axis in lines for grouping in groupings]
+    pairs += [(first, interactions.halves(second)) for first, second in combinations(lines, 2)]
+    pairs = (
+        [pair for pair in pairs if interactions.can_differ(*pair)][:_MOST_PAIRS] if pool.size >= 12 else []
     )
+    return [interactions.check_for(*pair, weight=min(0.7, 1.5 / len(pairs))) for pair in pairs]

@@ -1,27 +1,44 @@
 """Checks on how high the data run: throughout, in all, at the peak, at the floor, and when."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from mcviz.core.arrays import Array
-from mcviz.core.text import number, percent
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, quantiles
+from mcviz.core.text import capital, number
+from mcviz.diagnose import places
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.patterns import pattern
 from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.profiles import Picture, profile, rank_profile
+from mcviz.diagnose.quotes import Quantity, quantiles
+from mcviz.diagnose.scan.axes import EXPECTED, Axis, bins, centred_ranks, expected_axis, placing_axes
+from mcviz.diagnose.scan.pictures import along_axis
+from mcviz.diagnose.scan.search import cell_sums
+from mcviz.diagnose.scan.views import View
 
 _KIN = PATTERNS | SYMPTOMS
 
 
 def _bias(case: Case) -> Account:
-    pool, units = case.pool, case.units
-    beyond = pool.scores[:, 0] > 0 if case.high else pool.scores[:, 0] < 0
-    averages = pool.totals / len(pool.values)
+    pool, more = case.pool, case.units.more(case.high)
+
+    def quantities() -> Iterator[Quantity]:
+        yield Quantity("the average is", pool.totals / len(pool.values), case.high, case.units)
+        beyond = (pool.scores > 0 if case.high else pool.scores < 0).sum(axis=0)
+        yield Quantity(f"of {case.count(pool.size)}, the number {more} than is usual there is", beyond, True)
+        yield Quantity("the average miss, in standard deviations, is", case.statistic, case.high)
+
+    side = np.sign(pool.scores[:, 0]) == (1 if case.high else -1)
+    is_everywhere = all(part.mean() > 0.5 for part in np.array_split(side, min(3, pool.size)))
+    fault = f"The data run {more} than the model {'throughout' if is_everywhere else 'on the whole'}"
     return Account(
-        f"The data run {units.more(case.high)} than the model throughout",
-        f"{beyond.sum():,} of {case.count(pool.size)} are {units.more(case.high)} than is usual in the runs, "
-        f"and the average is {units.amount(averages[0], 4)}, against "
-        f"{number(quantiles(averages[1:], 0.5)[0], 4)} in a typical run",
-        "a rate or a starting level that is off is the usual cause",
+        fault,
+        case.quote(quantities()),
         explains=case.accounts_for_misses(np.ones(pool.size)),
         effect=abs(float(case.statistic[0])),
+        picture=partial(rank_profile, fault, case.sites, pool.scores),
     )
 
 
@@ -29,31 +46,39 @@ def _total(case: Case) -> Account:
     pool, units = case.pool, case.units
     gap = abs(float(pool.totals[0] - pool.totals[1:].mean()))
     averaged = units.arrivals or pool.ranking.ends.min() < 0  # such values are not added up
-    values = pool.totals / len(pool.values) if averaged else pool.totals
     if len(pool.values) == 1:
-        fault, size = "The observed value is", f"it is {units.amount(values[0])}"
+        subject, lead = "The observed value is", "it is"
     elif averaged:
-        fault, size = "On average the data are", f"the average is {units.amount(values[0])}"
+        subject, lead = "On average the data are", "the average is"
     else:
-        fault, size = "The total is", f"{units.amount(values[0], 4)} in all"
+        subject, lead = "The total is", "it is"
+    fault = f"{subject} {units.more(case.high)} than the model allows"
     under, are_counts = not (case.high or averaged), pool.size > 1 and pool.ranking.tied > 0.2
-    cause = "under-reporting, or a rate that is off," if under else "a rate that is off"
+
+    def running_total() -> Picture:
+        if pool.axes != ["time"] or averaged:
+            return rank_profile(fault, case.sites, pool.scores)
+        times, moments = np.unique(places.filled(pool.table["time"]), return_inverse=True)
+        totals = cell_sums(moments, pool.values.astype(float)).cumsum(axis=0)
+        return profile(fault, pool.terms.time, "Total so far", times, totals)
+
+    values = pool.totals / len(pool.values) if averaged else pool.totals
     return Account(
-        f"{fault} {units.more(case.high)} than the model allows",
-        f"{size}, where 95% of runs give {case.usual(values)}",
-        f"{cause} is the usual cause",
+        fault,
+        case.quote(Quantity(lead, values, case.high, units)),
         effect=gap / pool.sd.sum() if pool.size else None,
         remedy="noise" if under and are_counts else "",
+        picture=running_total,
     )
 
 
 def _peak(case: Case) -> Account:
     top = [int(case.pool.values[:, 0].argmax())]
+    what = "peak" if "time" in case.pool.axes else "largest value"
     return Account(
-        f"The peak ({case.names(top)}) is {'higher' if case.high else 'lower'} than the model's",
-        f"it is {case.units.amount(case.statistic[0])}, where 95% of runs peak at {case.usual()}",
-        f"growth that is {'faster' if case.high else 'slower'} than the model's is the usual cause",
-        top,
+        f"The {what} ({case.names(top)}) is {'higher' if case.high else 'lower'} than the model's",
+        case.quote(Quantity("it is", case.statistic, case.high, case.units)),
+        sites=top,
     )
 
 
@@ -74,33 +99,49 @@ def _zeros(pool: Pool) -> Array:
 
 
 def _describe_zeros(case: Case) -> Account:
-    pool, at_floor = case.pool, _at_floor(case.pool)
-    lowest, counts = float(pool.ranking.ends.min()), at_floor.sum(axis=0)
+    pool, floor, at_floor = case.pool, _floor(case.pool), _at_floor(case.pool)
+    lowest, chances = float(pool.ranking.ends.min()), at_floor[:, 1:].mean(axis=1)
     what = "zero" if lowest == 0 else f"at the lowest value, {number(lowest)}"
-    rarest = [site for site in np.argsort(at_floor.mean(axis=1), kind="stable") if at_floor[site, 0]][:3]
-    sites = _floor(pool)[rarest] if case.high and rarest else np.empty(0, int)
-    size = f"{counts[0]:,} are {what}, where 95% of runs have {case.usual(counts)}"
+    rarest = [site for site in np.argsort(chances, kind="stable") if at_floor[site, 0]][:3]
+    sites = floor[rarest] if case.high else np.empty(0, int)
     fault = f"Too few {case.sites} are {what}"
     if len(sites):
-        share = at_floor[rarest[0], 1:].mean()
-        size += f", and {case.names(sites[:1])} is so in {percent(share) if share else 'none'} of them"
-        fault = f"The data are {what} where the model seldom is, such as at {case.names(sites)}"
+        seldom = chances[rarest[0]] < 0.2
+        fault = (
+            f"The data are {what} where the model seldom is"
+            if seldom
+            else f"Too many {case.sites} are {what}"
+        )
+        fault += f", such as at {case.names(sites)}"
+
+    def quantities() -> Iterator[Quantity]:
+        yield Quantity("their number is", at_floor.sum(axis=0), case.high)
+        for odds in (5, 20, 100):
+            lead = f"where under 1 run in {odds} is so, their number is"
+            yield Quantity(lead, at_floor[chances < 1 / odds].sum(axis=0), case.high)
+
+    def picture() -> Picture:
+        cells = bins(pool.all_means[floor], 5)
+        x = np.bincount(cells, pool.all_means[floor]) / np.bincount(cells)
+        counts = cell_sums(cells, at_floor.astype(np.float32))
+        return profile(
+            fault, "Expected value", f"{capital(case.sites)} that are {what}", [*map(number, x)], counts
+        )
+
+    # Zeros that come with too many high values are a sign of wider scatter, and not of missing reports.
+    rest = pool.scores[pool.first_values != lowest, 0]
+    stand_alone = (
+        case.failed and case.high and lowest == 0 and np.mean(rest > 1.645) < 0.1 and len(rest) >= 10
+    )
     return Account(
         fault,
-        size,
-        "missing reports entered as zeros are the usual cause"
-        if case.high
-        else "a background source that the model lacks is the usual cause",
+        case.quote(quantities()),
+        "the other values are not too high, so check for missing reports entered as zeros"
+        if stand_alone
+        else "",
         sites,
+        picture=picture,
     )
-
-
-def centred_ranks(values: Array) -> Array:
-    """With mean 0 and variance 1. Missing values count as the middle."""
-    known, ranks = np.isfinite(values), np.zeros(len(values))
-    _, kind, counts = np.unique(values[known], return_inverse=True, return_counts=True)
-    ranks[known] = (counts.cumsum() - counts / 2)[kind] - known.sum() / 2
-    return ranks / (ranks.std() or 1)
 
 
 def slope(pool: Pool, pattern: Array) -> Array:
@@ -108,18 +149,72 @@ def slope(pool: Pool, pattern: Array) -> Array:
     return (pattern / (pattern @ pattern or 1)).astype(np.float32) @ pool.scores
 
 
-def _amplitude(case: Case) -> Account:
-    pool, pattern = case.pool, centred_ranks(case.pool.level)
-    top, bottom = pattern >= np.quantile(pattern, 2 / 3), pattern <= np.quantile(pattern, 1 / 3)
-    seen, expected = (v[top].mean() - v[bottom].mean() for v in (pool.first_values, pool.first_expected))
+def along(
+    case: Case, title: str, values: Array, missing: str = "", *, in_time: bool = False, name: str = ""
+) -> Account:
+    """For misses that change with `values`, which has one for each row of the site table.
+
+    `missing` is what the model may lack, where that is known.
+    """
+    pool, varied = case.pool, values[case.pool.varied]
+    ranks = centred_ranks(varied)
+    slopes, (lower, upper) = slope(pool, ranks), quantiles(ranks, 1 / 3, 2 / 3)
+    bottom, top, high = ranks <= min(lower, -1e-9), ranks >= max(upper, 1e-9), bool(slopes[0] > 0)
+    ends = "from the start to the end" if in_time else "from where it is low to where it is high"
+    fault = (
+        f"The misses drift over time, the data running ever {case.units.more(high)} against the model"
+        if in_time
+        else (
+            f"The misses change with {title}, the data running {case.units.more(high)} against the model as it rises"
+        )
+    )
+
+    def quantities() -> Iterator[Quantity]:
+        change = pool.weighted_misses(top / top.sum() - bottom / bottom.sum())
+        yield Quantity(f"{ends}, the average miss changes by", change, high, case.units)
+        yield Quantity(f"{ends}, the change in standard deviations is", slopes * np.ptp(ranks), high)
+
+    axis = Axis(
+        "time" if in_time else name or title,
+        title,
+        np.where(np.isfinite(varied), varied, np.nanmedian(varied)),
+    )
+    if in_time:
+        axis = placing_axes(pool)[-1]
     return Account(
-        f"Highs and lows are {'sharper' if case.high else 'flatter'} than in the model",
-        f"the {case.sites} that the model puts highest and lowest differ by {case.units.amount(seen)}, "
-        f"against {number(expected)} in the runs",
-        "a rate that is off, or a driver with the wrong strength, is the usual cause",
+        fault,
+        case.quote(quantities()),
+        missing and f"{missing} would do this",
+        against=(capital(title), values),
+        explains=case.accounts_for_misses(ranks),
+        effect=abs(float(slopes[0])),
+        picture=partial(along_axis, case, fault, axis, View(pool.scores)),
+        pattern=pattern(axis.name, ranks, pool.scores) if case.failed else None,
+    )
+
+
+def _amplitude(case: Case) -> Account:
+    pool, ranks = case.pool, centred_ranks(case.pool.level)
+    top, bottom = ranks >= np.quantile(ranks, 2 / 3), ranks <= np.quantile(ranks, 1 / 3)
+    weights = top / top.sum() - bottom / bottom.sum()
+    gaps = weights @ pool.mean + pool.weighted_misses(weights)
+    fault = f"Highs and lows are {'sharper' if case.high else 'flatter'} than in the model"
+    return Account(
+        fault,
+        case.quote(
+            Quantity(
+                f"the {case.sites} that the model puts highest and lowest differ by",
+                gaps,
+                case.high,
+                case.units,
+            ),
+            Quantity("the slope of the misses against the expected value is", case.statistic, case.high),
+        ),
         against=("Expected value", pool.all_means),
-        explains=case.accounts_for_misses(pattern),
+        explains=case.accounts_for_misses(ranks),
         effect=abs(float(case.statistic[0])),
+        picture=lambda: along_axis(case, fault, expected_axis(pool), View(pool.scores)),
+        pattern=pattern(EXPECTED, ranks, pool.scores) if case.failed else None,
     )
 
 
@@ -138,6 +233,7 @@ CHECKS = (
         measure="Average miss, in standard deviations",
         weight=2,
         kin=_KIN,
+        family="level",
     ),
     Check(
         "total",
@@ -149,6 +245,7 @@ CHECKS = (
         needs=lambda pool: pool.size >= 1,
         weight=2,
         kin=_KIN,
+        family="level",
     ),
     Check(
         "peak",
@@ -160,6 +257,7 @@ CHECKS = (
         topic="sites",
         needs=lambda pool: pool.size >= 3 and ("time" in pool.axes or (not pool.axes and has_shape(pool))),
         kin=_KIN,
+        family="level",
     ),
     Check(
         "zeros",
@@ -171,6 +269,7 @@ CHECKS = (
         needs=lambda pool: len(_floor(pool)) > 1,
         grain=2,
         kin=_KIN,
+        family="level",
     ),
     Check(
         "amplitude",
@@ -182,5 +281,6 @@ CHECKS = (
         needs=has_shape,
         weight=0.5,
         kin=_KIN,
+        family="level",
     ),
 )

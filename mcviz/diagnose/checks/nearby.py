@@ -1,48 +1,45 @@
 """Checks that need to know where the sites are, in space or in time."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from mcviz.core.arrays import Array, ratio
-from mcviz.core.text import number
 from mcviz.diagnose import places
-from mcviz.diagnose.checks.covariates import along
-from mcviz.diagnose.checks.level import centred_ranks, slope
-from mcviz.diagnose.checks.scatter import NOISE, is_amplified, typical_miss, within_noise
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.pool import Pool, mean_square, standardised, sum_over
-
-_TITLES = {"lon": "longitude", "lat": "latitude", "x": "the x coordinate", "y": "the y coordinate"}
-
-
-def _clusters(pool: Pool) -> tuple[Array, Array]:
-    """Each row's most unusual patch's score, and the members of row 0's."""
-    largest, first = np.zeros(pool.rows, np.float32), np.empty(0, int)
-    for members in pool.patches:
-        sums = standardised(sum_over(members, pool.scores))
-        sizes = np.abs(sums, out=sums)
-        if sizes[:, 0].max() >= largest[0]:
-            first = members[sizes[:, 0].argmax()]
-        np.maximum(largest, sizes.max(axis=0), out=largest)
-    return largest, first
+from mcviz.diagnose.checks.level import along, slope
+from mcviz.diagnose.checks.scatter import NOISE, in_logs_too, is_amplified, miss_size, within_noise
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, times_usual
+from mcviz.diagnose.pool import Pool, mean_square, standardised
+from mcviz.diagnose.quotes import Quantity
+from mcviz.diagnose.scan import regions, words
+from mcviz.diagnose.scan.axes import centred_ranks, placing_axes
+from mcviz.diagnose.scan.declare import scan_check
+from mcviz.diagnose.scan.regions import Regions
+from mcviz.diagnose.scan.search import Found
+from mcviz.diagnose.timeline import has_series
 
 
-def _cluster(case: Case) -> Account:
-    pool, members = case.pool, case.pool.shared(_clusters)[1]
-    sites, high = pool.varied[members], pool.scores[members, 0].sum() > 0
-    averages = pool.values[sites].mean(axis=0, dtype=float)
-    if pool.axes == ["time"]:
-        ends = sites[np.argsort(pool.sites["time"].to_numpy()[members])[[0, -1]]]
-        where, kind = f"The period from {case.names(ends[:1])} to {case.names(ends[1:])}", "an event"
-    else:
-        where, kind = f"A patch of {case.count(len(sites))} around {case.names(sites[:1])}", "a local driver"
-    return Account(
-        f"{where} runs {case.units.more(high)} than the model",
-        f"the most unusual patch averages {case.units.amount(averages[0])}, where 95% of runs give "
-        f"{case.usual(averages)}",
-        f"{kind} that the model lacks is the usual cause",
-        sites,
-        explains=case.accounts_for_misses(np.isin(np.arange(pool.size), members).astype(float)),
-    )
+def _parts(pool: Pool, *, scatter: bool = False) -> Iterator[Regions]:
+    """Stretches of time, bands and blocks of the map, and patches of either."""
+    axes = placing_axes(pool)
+    for axis in axes:
+        yield from regions.stretches(axis, with_slope=scatter)
+    is_covered = pool.axes == ["time"] and not pool.series.any() and pool.size <= regions.TIME_CELLS
+    if not is_covered:
+        yield from regions.patches(pool, least=9 if scatter else 0)
+    if len(space := [axis for axis in axes if not axis.is_time]) == 2:
+        yield from regions.blocks(pool, *space)
+
+
+def _phases(pool: Pool) -> list[Regions]:
+    return list(regions.phases(pool))
+
+
+def _latest(case: Case, found: Found) -> Account:
+    account = words.level(case, found)
+    are_late = not found.high and case.pool.ranking.ends.min() >= 0 and case.pool.ranking.tied > 0.2
+    return replace(account, cause="reports that are not yet in would do this" if are_late else "")
 
 
 def _slopes(pool: Pool) -> Array:
@@ -54,12 +51,8 @@ def _slopes(pool: Pool) -> Array:
 
 def _trend(case: Case) -> Account:
     pool = case.pool
-    name = pool.axes[int(np.abs(pool.shared(_slopes)[:, 0]).argmax())]
-    title = _TITLES.get(name, pool.terms.time.lower() if name == "time" else name)
-    cause = "a change over time" if name == "time" else "a gradient or a barrier"
-    return along(
-        case, title, places.filled(pool.table[name]), f"{cause} that the model lacks", in_time=name == "time"
-    )
+    axis = placing_axes(pool)[int(np.abs(pool.shared(_slopes)[:, 0]).argmax())]
+    return along(case, axis.title, places.filled(pool.table[axis.name]), in_time=axis.is_time, name=axis.name)
 
 
 def _roughness(pool: Pool) -> Array:
@@ -67,18 +60,20 @@ def _roughness(pool: Pool) -> Array:
 
 
 def _rough(case: Case) -> Account:
-    pool = case.pool
-    seen, usual = typical_miss(pool, pool.contrasts)
+    pool, amplified = case.pool, is_amplified(case)
+    lead = f"on average a {case.site} is out of step with its neighbours by"
+    size = miss_size(case, lead, pool.contrasts)
     sites = case.largest(np.abs(pool.whitened.first_row)) if case.high else np.empty(0, int)
     return Account(
         f"Neighbouring {case.sites} differ more than the model allows, most of all {case.names(sites)}"
         if case.high
         else f"Neighbouring {case.sites} are more alike than in the model",
-        f"a {case.site} is out of step with its neighbours by {case.units.amount(seen, 2)} on average, "
-        f"against {number(usual, 2)} in a run",
-        NOISE if case.high else "smoothed data, or a shared driver that the model lacks, is the usual cause",
+        case.quote(
+            size, Quantity("their squared differences, over the model's, average", case.statistic, case.high)
+        ),
+        NOISE if case.high and amplified else "",
         sites,
-        explains=SYMPTOMS - {"cluster"} | within_noise(pool, seen) if is_amplified(case) else (),
+        explains=SYMPTOMS - {"cluster"} | within_noise(pool, size.values[0]) if amplified else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" if case.high else "",
     )
@@ -91,13 +86,11 @@ def _correlations(pool: Pool) -> Array:
 
 
 def _correlation(case: Case) -> Account:
-    pool = case.pool
-    seen, usual = typical_miss(pool, pool.contrasts)
+    is_rougher = times_usual(case.pool.shared(_roughness)) > 1.1
     return Account(
         f"Neighbouring {case.sites} miss together {'more' if case.high else 'less'} than in the model",
-        f"their correlation is {number(case.statistic[0], 2)}, where 95% of runs give {case.usual()} (they "
-        f"differ by {case.units.amount(seen, 2)} on average, against {number(usual, 2)})",
-        "contagion, or a shared driver, that the model lacks is the usual cause" if case.high else NOISE,
+        case.quote(Quantity("their correlation is", case.statistic, case.high)),
+        NOISE if is_rougher and not case.high else "",
         explains={"rough", "joint"} if case.high else (),
         effect=abs(float(case.statistic[0] - np.median(case.statistic))),
         remedy="" if case.high else "noise",
@@ -108,19 +101,73 @@ def _are_placed(pool: Pool) -> bool:
     return pool.size >= 6 and bool(pool.axes)
 
 
+def _have_room(pool: Pool) -> bool:
+    return pool.size >= 12 and bool(pool.axes)
+
+
 CHECKS = (
-    Check(
+    scan_check(
         "cluster",
-        statistic=lambda pool: pool.shared(_clusters)[0],
-        tail="upper",
-        describe=_cluster,
-        question="Is any patch or period too high or too low?",
-        measure="The most unusual patch, in standard deviations",
+        _parts,
+        "Is any patch or period too high or too low?",
         topic="sites",
         needs=_are_placed,
-        weight=0.5,
-        kin=PATTERNS | SYMPTOMS,
+        weight=1,
         symptom=True,
+    ),
+    scan_check(
+        "bend",
+        lambda pool: [curves for axis in placing_axes(pool) for curves in regions.bends(axis)],
+        "Do the misses curve across space or time?",
+        describe=words.bend,
+        needs=_have_room,
+        weight=0.4,
+        kind="bend",
+    ),
+    scan_check(
+        "scatter: time",
+        lambda pool: _parts(pool, scatter=True),
+        "Is any period noisier or calmer than in the model?",
+        scatter=True,
+        needs=lambda pool: _have_room(pool) and pool.axes == ["time"],
+        weight=0.7,
+    ),
+    scan_check(
+        "scatter: place",
+        lambda pool: _parts(pool, scatter=True),
+        "Is any patch noisier or calmer than in the model?",
+        scatter=True,
+        needs=lambda pool: _have_room(pool) and pool.axes != ["time"],
+        weight=0.6,
+    ),
+    scan_check(
+        "rhythm",
+        lambda pool: pool.shared(_phases),
+        "Do the misses follow the calendar, or any other fixed period?",
+        last_view_only=True,
+        needs=lambda pool: _have_room(pool) and "time" in pool.axes,
+        weight=1,
+        kind="rhythm",
+    ),
+    scan_check(
+        "scatter: rhythm",
+        lambda pool: pool.shared(_phases),
+        "Does the scatter follow the calendar, or any other fixed period?",
+        scatter=True,
+        needs=lambda pool: pool.size >= 40 and "time" in pool.axes,
+        weight=0.2,
+    ),
+    scan_check(
+        "latest",
+        lambda pool: regions.last_few(placing_axes(pool)[-1]),
+        "Do the last few values follow from those before?",
+        last_view_only=True,
+        describe=_latest,
+        topic="sites",
+        needs=lambda pool: has_series(pool, 8),
+        weight=0.5,
+        family="record",
+        kind="latest",
     ),
     Check(
         "trend",
@@ -131,19 +178,23 @@ CHECKS = (
         measure="Strength of the drift, in standard deviations",
         needs=lambda pool: pool.size >= 4 and bool(pool.axes),
         kin=PATTERNS | SYMPTOMS,
+        family="pattern",
     ),
-    Check(
-        "rough",
-        statistic=_roughness,
-        tail="both",
-        describe=_rough,
-        question="Do neighbours differ too much, or too little?",
-        measure="Mean squared difference from neighbours, in standard deviations",
-        topic="correlation",
-        needs=_are_placed,
-        ratio=True,
-        kin=SYMPTOMS - {"cluster"},
-        symptom=True,
+    *in_logs_too(
+        Check(
+            "rough",
+            statistic=lambda pool: pool.shared(_roughness),
+            tail="both",
+            describe=_rough,
+            question="Do neighbours differ too much, or too little?",
+            measure="Mean squared difference from neighbours, in standard deviations",
+            topic="correlation",
+            needs=_are_placed,
+            ratio=True,
+            kin=SYMPTOMS - {"cluster"},
+            symptom=True,
+            family="dependence",
+        )
     ),
     Check(
         "correlation",
@@ -154,7 +205,9 @@ CHECKS = (
         measure="Correlation between neighbours' misses",
         topic="correlation",
         needs=_are_placed,
-        kin=SYMPTOMS | {"trend", "bias", "total"},  # misses that move together make patterns by chance
+        kin=SYMPTOMS
+        | {"trend", "bend", "bias", "total"},  # misses that move together make patterns by chance
         symptom=True,
+        family="dependence",
     ),
 )

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from mcviz.core.arrays import Array
-from mcviz.core.text import number, shorten
+from mcviz.core.text import shorten
 from mcviz.diagnose.declaration import Account, Case, Check
+from mcviz.diagnose.quotes import Quantity
 
 
 def checks_for(outcomes: Mapping[str, Array], own: Mapping[str, Array]) -> Iterator[Check]:
@@ -22,6 +23,7 @@ def checks_for(outcomes: Mapping[str, Array], own: Mapping[str, Array]) -> Itera
                 weight=min(2 if is_own else 1, 4 / len(named)),
                 grain=1 if (values == values.round()).all() else 0,
                 outcome=not is_own,
+                kind="own",
             )
 
 
@@ -29,6 +31,5 @@ def _describe(name: str, is_own: bool, case: Case) -> Account:
     what = f"Your statistic “{shorten(name)}”" if is_own else f"“{shorten(name)}”"
     return Account(
         f"{what} is {'higher' if case.high else 'lower'} than the model allows",
-        f"it is {number(case.statistic[0], 4)}, where 95% of runs give {case.usual()}",
-        "a parameter or a mechanism that drives it is probably off",
+        case.quote(Quantity("it is", case.statistic, case.high)),
     )

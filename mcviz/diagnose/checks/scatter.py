@@ -1,17 +1,52 @@
 """Checks on the size and shape of the misses."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from mcviz.core.arrays import Array, batches, ratio
-from mcviz.core.text import capital, number
+from mcviz.core.arrays import Array, batches, is_whole, ratio
+from mcviz.core.text import capital
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check, times_usual
 from mcviz.diagnose.pool import Pool, mean_square
+from mcviz.diagnose.profiles import Picture, rank_profile, sorted_profile
+from mcviz.diagnose.quotes import PERCENT, Quantity
 
-NOISE = "noise or delay in reporting is the usual cause"
-_WIDER = frozenset({"joint", "rough", "site", "site given the rest"})  # what wider scatter also sets off
-_SAMPLE = 60  # runs that stand for the rest in a sentence
+NOISE = "noise or delay in reporting would do this"
+# What wider scatter also sets off.
+_WIDER = frozenset({"joint", "rough", "site", "site given the rest", "ties", "pile"})
+_SAMPLE = 60  # runs that stand for the rest
+
+
+def in_logs_too(check: Check) -> tuple[Check, Check]:
+    """The check, and the same asked of the logs."""
+
+    def logs(pool: Pool) -> Pool:
+        assert pool.in_logs
+        return pool.in_logs
+
+    twin = replace(
+        check,
+        name=f"{check.name} in logs",
+        statistic=lambda pool: check.statistic(logs(pool)),
+        describe=lambda case: check.describe(replace(case, pool=logs(case.pool))),
+        question=f"{check.question[:-1]}, in percentage terms?",
+        measure=f"{check.measure}, in logs",
+        needs=lambda pool: pool.in_logs is not None and check.needs(pool.in_logs),
+    )
+    return check, twin
+
+
+def in_units(case: Case, lead: str, misses: Array, high: bool) -> Quantity:
+    """Misses in the data's units. In logs they are ratios, and read as percentages."""
+    if case.pool.is_logs:
+        return Quantity(lead, 100 * np.expm1(np.minimum(misses, 50)), high, PERCENT)
+    return Quantity(lead, misses, high, case.units)
+
+
+def miss_size(case: Case, lead: str, z: Array) -> Quantity:
+    return in_units(case, lead, case.pool.average_size(z), case.high)
 
 
 def is_amplified(case: Case) -> bool:
@@ -26,73 +61,97 @@ def is_amplified(case: Case) -> bool:
 
 def typical_miss(pool: Pool, z: Array) -> tuple[float, float]:
     """The mean size of `z` in the data's units: for the observation, and for a typical run."""
-    scale = pool.sd.max()
-    sizes = (
-        scale / pool.size * ((pool.sd / scale).astype(np.float32) @ np.abs(z[:, : _SAMPLE + 1])).astype(float)
-    )
+    sizes = pool.average_size(z[:, : _SAMPLE + 1])
     return float(sizes[0]), float(np.median(sizes[1:]))
 
 
 def within_noise(pool: Pool, size: float) -> set[str]:
     """Noise of this size also moves the sites at which all runs agree."""
     departures = np.abs(pool.values[pool.lone, 0] - pool.ranking.median[pool.lone])
+    if pool.is_logs:  # the size is a percentage
+        departures = 100 * ratio(departures, pool.ranking.median[pool.lone], np.inf)
     return {"never produced"} if (departures < 4 * size).all() else set()
 
 
 def _spread(case: Case) -> Account:
-    pool = case.pool
-    seen, usual = typical_miss(pool, pool.z)
+    pool, misses = case.pool, case.pool.scores[:, 0]
     together = case.times_usual, times_usual(pool.whitened.distance)
     plain = together[1] < 1.2 * max(together[0], times_usual(pool.squares)) or not case.high
+    # Far too many values at both ends of the runs' range. Whatever else fails is then a sign of that.
+    both_ways = min(np.mean(misses > 1.645), np.mean(misses < -1.645)) > 0.1 and pool.size >= 20
+    are_counts = pool.ranking.ends.min() >= 0 and pool.ranking.tied > 0.2 and is_whole(pool.ranking.ends)
+    fault = "The data lie closer to the model's average than its own runs do"
+    if case.high:
+        fault = "The data stray further from the model's average than its runs do"
+        if are_counts and abs(misses.mean()) < 0.5 * misses.std():
+            fault = "The counts are overdispersed, straying further from the model's average than its runs do"
+
+    def quantities() -> Iterator[Quantity]:
+        yield miss_size(case, f"on average a {case.site} misses by", pool.z)
+        yield Quantity("a typical miss, in standard deviations, is", np.sqrt(case.statistic), case.high)
+
+    explains = (_WIDER if case.high else SYMPTOMS - {"site"}) if plain else frozenset()
     return Account(
-        "The data stray further from the model's average than its runs do"
-        if case.high
-        else "The data lie closer to the model's average than its own runs do",
-        f"a {case.site} misses by {case.units.amount(seen)} on average, against {number(usual)} in a run",
-        "noise in the data, or variation that the model leaves out, is the usual cause"
-        if case.high
-        else "a model that is too variable, or was tuned to these data, is the usual cause",
-        explains=(_WIDER if case.high else SYMPTOMS - {"site"}) if plain else (),
+        fault,
+        case.quote(quantities()),
+        explains=explains | {"zeros", "peak", "tails", "skew"}
+        if case.high and both_ways and plain
+        else explains,
         effect=abs(case.times_usual - 1),
         remedy="noise" if case.high else "",
         too_close=not case.high,
+        picture=partial(rank_profile, fault, case.sites, pool.scores),
     )
 
 
 def _joint(case: Case) -> Account:
-    pool, whitened = case.pool, case.pool.whitened
-    scale = whitened.given_sd * pool.sd
-    seen, usual = (np.sqrt(np.mean((scale * misses) ** 2)) for misses in (whitened.first_row, 1))
-    if case.high:
-        sites = case.largest(np.abs(whitened.first_row))
+    pool, whitened, amplified = case.pool, case.pool.whitened, is_amplified(case)
+    assert whitened.misses is not None
+    lead = f"on average a {case.site} differs from what the others imply by"
+    size = miss_size(case, lead, whitened.misses * whitened.given_sd.astype(np.float32)[:, np.newaxis])
+    sites = case.largest(np.abs(whitened.first_row)) if case.high else np.empty(0, int)
+    if np.min(whitened.given_sd) > 0.95 and not amplified:  # the sites are unrelated, so it is plain scatter
+        how = "stray further from" if case.high else "lie closer to"
+        fault = f"The data {how} the model's average than its own runs do"
+        size = replace(size, lead=f"on average a {case.site} misses by")
+    elif case.high:
         fault = f"The {case.sites} do not move together as in the model, least of all {case.names(sites)}"
     else:
-        sites, fault = np.empty(0, int), f"The {case.sites} move together more closely than in the model"
+        fault = f"The {case.sites} move together more closely than in the model"
+    ratios = Quantity(
+        "given the rest, the misses over the model's own are", np.sqrt(case.statistic), case.high
+    )
     return Account(
         fault,
-        f"a {case.site} is about {case.units.amount(seen, 2)} from what the others imply, against "
-        f"{number(usual, 2)} in a run",
-        NOISE if case.high else "smoothed data, or a model that is too noisy, is the usual cause",
+        case.quote(size, ratios),
+        NOISE if case.high and amplified else "",
         sites,
         # Where the sites have places, the check on neighbours says the same more plainly.
-        explains={"spread", "tails", "skew", *within_noise(pool, seen)}
-        if is_amplified(case) and not pool.axes
+        explains={"spread", "tails", "skew", *within_noise(pool, size.values[0])}
+        if amplified and not pool.axes
         else (),
         effect=abs(case.times_usual - 1),
         remedy="noise" if case.high else "",
-        too_close=not case.high and not is_amplified(case),
+        too_close=not case.high and not amplified,
+        picture=None
+        if pool.axes
+        else partial(_sorted_misses, case, fault, whitened.misses, " given the rest"),
     )
+
+
+def _sorted_misses(case: Case, title: str, misses: Array, given: str = "") -> Picture:
+    x_title = f"The {case.sites}, from the lowest miss to the highest"
+    return sorted_profile(title, x_title, f"Miss{given}, in sd", misses)
 
 
 def _outputs_together(case: Case) -> Account:
     account = _joint(case)
     where = f", least of all at {case.names(account.sites, 2)}" if case.high else ""
-    return replace(
-        account,
-        fault=f"The outputs do not move together as in the model{where}",
-        size=f"given the rest, a value misses by {number(case.times_usual, 2)} times as much as in a run",
-        cause="a link between them that the model gets wrong, or noise in the data, is the usual cause",
+    ratios = Quantity(
+        "given the rest, the misses over the model's own are", np.sqrt(case.statistic), case.high
     )
+    fault = f"The outputs do not move together as in the model{where}"
+    return replace(account, fault=fault, size=case.quote(ratios), cause="")
 
 
 def _shape(pool: Pool) -> Array:
@@ -107,40 +166,55 @@ def _shape(pool: Pool) -> Array:
     return np.array([ratio(third, variance**1.5, 0), ratio(np.sqrt(variance), size, 1)], np.float32)
 
 
+def outliers(case: Case, sizes: Array) -> Array:
+    """Those that are far out beside the observation's other misses, and not only beside the runs."""
+    misses = case.pool.first_z
+    usual = 1.48 * np.median(np.abs(misses - np.median(misses)))
+    return case.largest(sizes, above=max(2, 3.5 * usual))
+
+
 def _skew(case: Case) -> Account:
     pool = case.pool
-    misses, high, low = pool.first_misses, pool.first_z.argmax(), pool.first_z.argmin()
+    sites = outliers(case, pool.first_z * (1 if case.high else -1))
+    fault = (
+        f"The misses are lopsided, with the large ones {case.units.more(case.high)} than the model, such as "
+        f"at {case.names(sites)}"
+    )
     return Account(
-        f"The misses are lopsided, with the large ones {case.units.more(case.high)} than the model",
-        f"the most unusual misses are {case.units.amount(misses[high])} and {number(misses[low])}, and the "
-        f"skewness is {number(case.statistic[0], 2)}, where 95% of runs give {case.usual()}",
-        "errors with a different shape from the model's are the usual cause",
-        case.largest(pool.first_z * (1 if case.high else -1)),
+        fault,
+        case.quote(Quantity("their skewness is", case.statistic, case.high)),
+        sites=sites,
+        picture=partial(_sorted_misses, case, fault, pool.damped),
     )
 
 
 def _tails(case: Case) -> Account:
     pool = case.pool
-    worst, misses = np.abs(pool.first_z).argmax(), np.abs(pool.first_misses)
-    sites = case.largest(np.abs(pool.first_z)) if case.high else np.empty(0, int)
-    return Account(
+    sites = outliers(case, np.abs(pool.first_z)) if case.high else np.empty(0, int)
+    fault = (
         f"A few {case.sites} miss by far more than the rest, such as {case.names(sites)}"
         if case.high
-        else f"{capital(case.sites)} all miss by much the same amount",
-        f"the most unusual misses by {case.units.amount(misses[worst])}, where the runs' standard deviation "
-        f"is {number(pool.sd[worst])}, and half miss by under {number(np.median(misses))}",
-        "occasional large errors in the data are the usual cause"
-        if case.high
-        else "two kinds of site that the model treats as one are the usual cause",
-        sites,
+        else f"{capital(case.sites)} all miss by much the same amount"
+    )
+    return Account(
+        fault,
+        case.quote(
+            Quantity(
+                "the ratio of the misses' standard deviation to their average size is",
+                case.statistic,
+                case.high,
+            )
+        ),
+        sites=sites,
         explains={"spread", "joint", "rough"}
         if case.high and times_usual(mean_square(pool.scores)) < 1.1
         else (),
         remedy="noise" if case.high else "",
+        picture=partial(_sorted_misses, case, fault, pool.damped),
     )
 
 
-def _have_a_shape(pool: Pool) -> bool:
+def have_a_shape(pool: Pool) -> bool:
     """The misses of yes-or-no values have none of their own: it follows from how many are yes."""
     ends = pool.ranking.ends[pool.varied]
     return pool.size >= 10 and bool(np.mean(ends[:, 3] - ends[:, 0] > 1.5 * pool.step) > 0.5)
@@ -158,11 +232,13 @@ JOINT = Check(
     ratio=True,
     kin=SYMPTOMS - {"cluster"},
     symptom=True,
+    family="dependence",
 )
 # For a pool of several outputs, each of which also has the checks to itself.
 OUTPUTS_TOGETHER = replace(
     JOINT,
     name="outputs together",
+    kind="outputs together",
     describe=_outputs_together,
     question="Do the outputs move together?",
     weight=1,
@@ -180,8 +256,9 @@ CHECKS = (
         ratio=True,
         kin=SYMPTOMS | {"zeros"},
         symptom=True,
+        family="scatter",
     ),
-    JOINT,
+    *in_logs_too(JOINT),
     Check(
         "skew",
         statistic=lambda pool: pool.shared(_shape)[0],
@@ -189,7 +266,8 @@ CHECKS = (
         describe=_skew,
         question="Are the misses lopsided?",
         measure="Skewness of the misses",
-        needs=_have_a_shape,
+        needs=have_a_shape,
+        family="scatter",
         weight=0.5,
         kin=SYMPTOMS - {"cluster"},
         symptom=True,
@@ -201,7 +279,8 @@ CHECKS = (
         describe=_tails,
         question="Do a few misses dwarf the rest?",
         measure="Standard deviation of the misses over their mean size",
-        needs=_have_a_shape,
+        needs=have_a_shape,
+        family="scatter",
         weight=0.5,
         kin=SYMPTOMS - {"cluster"},
     ),

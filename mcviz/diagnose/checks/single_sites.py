@@ -3,9 +3,11 @@
 import numpy as np
 
 from mcviz.core.arrays import Array
-from mcviz.core.text import number
-from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check, quantiles
+from mcviz.diagnose.checks.scatter import in_logs_too, in_units, outliers
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.profiles import Picture, profile
+from mcviz.diagnose.quotes import Quantity, quantiles
 
 _MOST_NAMED = 10
 
@@ -37,12 +39,16 @@ def _are(sites: Array) -> str:
 def _site(case: Case) -> Account:
     pool = case.pool
     sites, alone = _culprits(case, pool.first_z, float(np.mean(pool.damping**2)))
-    values = pool.values[sites[0]].astype(float)
+    values, high = (
+        pool.values[sites[0]].astype(float),
+        bool(pool.values[sites[0], 0] > pool.all_means[sites[0]]),
+    )
+    if alone and case.failed:
+        sites = np.array(list(dict.fromkeys([*sites, *outliers(case, np.abs(pool.first_z))])))
     return Account(
         f"{case.names(sites)} {_are(sites)} far from what the model gives there",
-        f"{case.names(sites[:1])} has {case.units.amount(values[0])}, where 95% of runs give "
-        f"{case.usual(values)}",
-        "an error in the data, or a local cause that the model lacks, is the usual reason",
+        case.quote(Quantity(f"{case.names(sites[:1])} has", values, high, case.units)),
+        "check that record first, since the rest are not far off" if alone and len(sites) == 1 else "",
         sites,
         explains=SYMPTOMS | {"total", "peak"} if alone else (),
     )
@@ -52,16 +58,27 @@ def _given_the_rest(case: Case) -> Account:
     pool, whitened = case.pool, case.pool.whitened
     sites, alone = _culprits(case, whitened.first_row)
     worst = np.abs(whitened.first_row).argmax()
-    usual = whitened.given_sd[worst] * pool.sd[worst]
+    assert whitened.misses is not None
+    misses, high = whitened.misses, bool(whitened.first_row[worst] > 0)
+    lead = f"against what the rest imply, {case.names(sites[:1])} is off by"
+    gaps = misses[worst].astype(float) * whitened.given_sd[worst] * pool.sd[worst]
+    fault = f"{case.names(sites)} {_are(sites)} out of step with the other {case.sites}"
+
+    def picture() -> Picture:
+        shown = np.sort(np.argsort(-np.abs(whitened.first_row), kind="stable")[:_MOST_NAMED])
+        names = [case.names([site]) for site in pool.varied[shown]]
+        return profile(
+            fault, f"The {case.sites} most out of step", "Miss given the rest, in sd", names, misses[shown]
+        )
+
     return Account(
-        f"{case.names(sites)} {_are(sites)} out of step with the other {case.sites}",
-        f"{case.names(sites[:1])} is {case.units.amount(abs(whitened.first_row[worst]) * usual, 2)} "
-        f"{case.units.more(whitened.first_row[worst] > 0)} than the rest imply, where a run is off by about "
-        f"{number(usual, 2)}",
-        "a wrong or noisy record, or a local cause that the model lacks, is the usual reason",
+        fault,
+        case.quote(in_units(case, lead, gaps, high)),
+        "check that record first, since the rest are in step" if alone and len(sites) == 1 else "",
         sites,
         explains=SYMPTOMS - {"site", "cluster", "spread"} if alone else (),
         remedy="" if alone else "noise",
+        picture=None if pool.axes else picture,
     )
 
 
@@ -80,16 +97,20 @@ CHECKS = (
         measure="The largest miss, in standard deviations",
         topic="sites",
         kin=SYMPTOMS - {"spread"},
+        family="single sites",
     ),
-    Check(
-        "site given the rest",
-        statistic=lambda pool: pool.whitened.worst,
-        tail="upper",
-        describe=_given_the_rest,
-        question="Is any {site} out of step with the others?",
-        measure="The largest miss given the other {sites}, in standard deviations",
-        topic="sites",
-        needs=_are_related,
-        kin={"site", "tails", "skew", "joint"},
+    *in_logs_too(
+        Check(
+            "site given the rest",
+            statistic=lambda pool: pool.whitened.worst,
+            tail="upper",
+            describe=_given_the_rest,
+            question="Is any {site} out of step with the others?",
+            measure="The largest miss given the other {sites}, in standard deviations",
+            topic="sites",
+            needs=_are_related,
+            kin={"site", "site given the rest", "tails", "skew", "joint", "dynamics", "scatter"},
+            family="single sites",
+        )
     ),
 )

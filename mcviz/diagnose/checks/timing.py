@@ -3,18 +3,20 @@
 import numpy as np
 
 from mcviz.core.arrays import Array, ratio
-from mcviz.core.text import number
+from mcviz.core.units import Units
 from mcviz.diagnose import places
 from mcviz.diagnose.checks.level import has_shape, slope
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, quantiles
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.pool import Pool, standardised
+from mcviz.diagnose.quotes import Quantity
+from mcviz.diagnose.timeline import Timeline
 
-_SAMPLE = 100  # runs whose shifts stand for the rest in a sentence
+_SAMPLE = 200  # runs whose shifts stand for the rest in a sentence
 
 
 def _rise(pool: Pool) -> Array:
     """How fast the mean curve rises at each site, in its sds for each unit of time."""
-    keys = np.column_stack([places.series_of(pool.sites), places.filled(pool.sites["time"])])
+    keys = np.column_stack([pool.series, places.filled(pool.sites["time"])])
     new = np.append(True, np.diff(keys, axis=0).any(axis=1))  # the sites are sorted by these keys
     moment, (series, time) = new.cumsum() - 1, keys[new].T
     curve, steps = np.bincount(moment, pool.mean) / np.bincount(moment), np.arange(len(time))
@@ -46,7 +48,7 @@ def _best_shifts(pool: Pool) -> tuple[Array, float]:
     reach = np.geomspace(span / 2000, span / 2, int(np.clip(1e6 / pool.size, 30, 300)))
     shifts = np.concatenate([[0], reach, -reach])
     # Series are laid end to end, far apart, so that one interpolation serves them all.
-    along = time + 1e4 * span * places.series_of(pool.sites)
+    along = time + 1e4 * span * pool.series
     curves = np.array([np.interp(along - shift, along, pool.mean / scale) for shift in shifts])
     rows = pool.values[pool.varied, : _SAMPLE + 1].astype(float) / scale
     level = curves[0].mean()
@@ -56,18 +58,19 @@ def _best_shifts(pool: Pool) -> tuple[Array, float]:
 
 
 def _timing(case: Case) -> Account:
-    pool, (shifts, removed) = case.pool, _best_shifts(case.pool)
-    unit = "days" if "date" in pool.sites else pool.terms.distance_unit if pool.axes == ["time"] else ""
-    if not unit:
-        shifts = shifts / np.median(np.diff(np.unique(places.filled(pool.sites["time"]))))
-    early = shifts[0] < 0 if shifts[0] else case.high
+    pool, line = case.pool, case.pool.shared(Timeline)
+    if not case.failed:
+        return Account("", case.quote())
+    shifts, removed = _best_shifts(pool)
+    shifts, units = (
+        (shifts, Units(f"{line.unit}s")) if line.unit else (shifts / line.step, Units("time steps"))
+    )
+    early = case.high
+    lead = f"the {'lead' if early else 'delay'} at which they best fit its average is"
     return Account(
         f"The data run {'ahead of' if early else 'behind'} the model",
-        f"they fit its average best {number(abs(shifts[0]), 2)} {unit or 'time steps'} "
-        f"{'early' if early else 'late'}, where 95% of runs are within "
-        f"{number(quantiles(np.abs(shifts[1:]), 0.95)[0], 2)}",
-        "a growth rate or a start date that is off is the usual cause",
-        explains=PATTERNS | SYMPTOMS | {"never produced"} if removed > 0.75 else (),
+        case.quote(Quantity(lead, -shifts if early else shifts, True, units)),
+        explains=PATTERNS | SYMPTOMS | {"never produced", "rhythm"} if removed > 0.75 else (),
     )
 
 
@@ -83,5 +86,6 @@ CHECKS = (
         needs=lambda pool: "time" in pool.axes and pool.sites["time"].nunique() >= 4 and has_shape(pool),
         weight=0.5,
         kin=PATTERNS | SYMPTOMS,
+        family="level",
     ),
 )

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from mcviz.core.arrays import Array
+from mcviz.core.arrays import Array, is_whole
 from mcviz.core.text import number
-from mcviz.diagnose import places
 from mcviz.diagnose.checks.scatter import NOISE
 from mcviz.diagnose.declaration import Account, Case, Check
 from mcviz.diagnose.pool import Pool
@@ -32,7 +31,7 @@ def _never(case: Case) -> Account:
     return Account(
         f"The model never produces the observed value at {case.names(sites)}",
         size,
-        NOISE if slight else "a wrong starting value, or a route that the model lacks, is the usual cause",
+        NOISE if slight else "",
         sites,
         remedy="noise" if slight else "",
     )
@@ -64,6 +63,7 @@ def _impossible(case: Case) -> Account:
     pool = case.pool
     sites = np.flatnonzero(pool.shared(_off_grid)[:, 0])
     size = "every observed value is of a kind that the runs give"
+    is_code = len(np.unique(pool.values[sites, 0])) == 1 and is_whole(pool.values[sites, 0])
     if len(sites):
         value, runs = pool.values[sites[0], 0], pool.values[:, 1:]
         nearest = runs.flat[np.abs(runs - value).argmin()]
@@ -74,8 +74,9 @@ def _impossible(case: Case) -> Account:
     return Account(
         f"The data have a value that the model cannot give at {case.names(sites)}",
         size,
-        "a missing-value code, or data that were averaged or rescaled, is the usual cause",
+        "check for a code that stands for a missing value" if is_code else "",
         sites,
+        explains={"ties", "pile", "heaping"},
     )
 
 
@@ -101,17 +102,12 @@ def _gap(case: Case) -> Account:
             f"{case.names(sites[:1])} has {case.units.amount(value)}, and no run gives anything between "
             f"{number(runs[runs < value].max())} and {number(runs[runs > value].min())}"
         )
-    return Account(
-        f"The data fall between two kinds of run at {case.names(sites)}",
-        size,
-        "a model that is all or nothing, where the data are not, is the usual cause",
-        sites,
-    )
+    return Account(f"The data fall between two kinds of run at {case.names(sites)}", size, sites=sites)
 
 
 def _falls(pool: Pool) -> Array:
     """Steps × rows: whether the value is lower than at the time before."""
-    values, same = pool.values[pool.varied], np.diff(places.series_of(pool.sites)) == 0
+    values, same = pool.values[pool.varied], np.diff(pool.series) == 0
     return (values[1:] < values[:-1]) & same[:, np.newaxis]
 
 
@@ -124,7 +120,7 @@ def _reversal(case: Case) -> Account:
     return Account(
         f"The data fall at {case.names(sites)}, and no run ever falls",
         size,
-        "a corrected running total, or noise in the data, is the usual cause",
+        "a running total that was corrected would do this" if len(steps) <= 2 else NOISE,
         sites,
     )
 
@@ -138,6 +134,7 @@ CHECKS = (
         question="Do the data differ where all the runs agree?",
         measure="Departure where all the other runs agree",
         topic="sites",
+        family="record",
         needs=lambda pool: len(pool.lone) > 0,
         kin={"impossible value", "total"},
     ),
@@ -149,6 +146,7 @@ CHECKS = (
         question="Is any value of a kind that the model never gives?",
         measure="Values that no other run gives",
         topic="sites",
+        family="record",
         needs=lambda pool: pool.ranking.tied > 0.2,
         kin={"never produced"},
     ),
@@ -160,6 +158,7 @@ CHECKS = (
         question="Do the data lie between two kinds of run?",
         measure="Distance from the nearest run, as a share of their range",
         topic="sites",
+        family="record",
         needs=lambda pool: len(_in_gaps(pool)) > 0,
     ),
     Check(
@@ -170,6 +169,7 @@ CHECKS = (
         question="Do the data fall, where runs only rise?",
         measure="Falls from one time to the next",
         topic="sites",
+        family="record",
         needs=lambda pool: (
             "time" in pool.axes and pool.size >= 5 and pool.shared(_falls).any(axis=0).sum() == 1
         ),

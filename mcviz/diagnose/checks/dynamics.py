@@ -1,0 +1,294 @@
+"""Checks on how a series moves. Runs of a cycling model fall out of step, so no site by itself shows this."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mcviz.core.arrays import Array, ratio
+from mcviz.core.text import capital
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.pool import Pool, standardised
+from mcviz.diagnose.profiles import Picture, profile
+from mcviz.diagnose.quotes import Quantity
+from mcviz.diagnose.scan.views import views
+from mcviz.diagnose.timeline import Timeline, has_series
+
+_WIDTHS = (1, 3, 7, 15, 45, 135)  # of a band of frequencies
+_BURST_WEIGHTS = 0.85 ** np.arange(8)  # for lags of 1, 2, and so on
+_KIN = SYMPTOMS | {"rhythm", "bend", "peak", "zeros"}
+
+
+def _scores(matrix: Array) -> Array:
+    """Each line in standard deviations over the rows."""
+    return standardised((matrix - matrix.mean(axis=1, keepdims=True)).astype(np.float32))
+
+
+def _autocorrelations(pool: Pool) -> Array:
+    """Lags × rows, from lag 0 to half the record, by real time. Lags that no pair of times has are 0."""
+    from scipy.fft import irfft
+
+    line = pool.shared(Timeline)
+    sums = irfft(line.spectrum(pool.scores), line.padded)[:, : line.slots // 2 + 1].T
+    return np.ascontiguousarray(sums / np.maximum(sums[0], 1e-6))
+
+
+def _memories(pool: Pool) -> Array:
+    """Lags × rows, from 1 to a quarter of the record, signed. Long lags are many, so they count for less."""
+    longest = max(2, pool.shared(Timeline).slots // 4)
+    scores = _scores(np.arctanh(0.99 * pool.shared(_autocorrelations)[1 : longest + 1]))
+    handicap = np.sqrt(2 * np.log(2 + np.arange(len(scores)), dtype=np.float32))
+    return np.abs(scores) - (handicap - handicap[0])[:, np.newaxis]
+
+
+def _correlations_at(pool: Pool, lag: int) -> Quantity:
+    line, values = pool.shared(Timeline), pool.shared(_autocorrelations)[lag]
+    lead = f"the correlation of misses {line.duration(lag * line.grid_step)} apart is"
+    return Quantity(lead, values, bool(values[0] > np.median(values)))
+
+
+def _correlogram(pool: Pool, title: str, longest: int) -> Picture:
+    line, curves = pool.shared(Timeline), pool.shared(_autocorrelations)[1 : longest + 1]
+    lags = np.arange(1, len(curves) + 1) * line.grid_step / (1 if line.unit else line.step)
+    return profile(
+        title, f"{capital(line.unit or 'time step')}s apart", "Correlation of the misses", lags, curves
+    )
+
+
+def _memory(case: Case) -> Account:
+    if not case.failed:
+        return Account("", case.quote())
+    pool, line = case.pool, case.pool.shared(Timeline)
+    if (cycle := _as_a_cycle(case)) is not None:
+        return cycle
+    lag = int(pool.shared(_memories)[:, 0].argmax()) + 1
+    quantity = _correlations_at(pool, lag)
+    fault = (
+        f"Values {line.duration(lag * line.grid_step)} apart are {'more' if quantity.high else 'less'} alike "
+        "than in the model"
+    )
+    return Account(fault, case.quote(quantity), picture=lambda: _correlogram(pool, fault, max(3 * lag, 12)))
+
+
+def _bands(pool: Pool) -> tuple[Array, Array, Array]:
+    """Bands × rows of the power in the misses given the past, in sd; and each band's first frequency and width."""
+    line = pool.shared(Timeline)
+    power = line.spectrum(pool.shared(views)[-1].misses)
+    running = np.ascontiguousarray(
+        (power.cumsum(axis=1, dtype=float) / np.maximum(power.sum(axis=1), 1e-6)[:, None]).T
+    )
+    slowest = int(np.ceil(2.5 * line.padded / line.slots))  # a cycle must come round a few times
+    spans = [
+        (start, width)
+        for width in _WIDTHS
+        for start in range(max(slowest, 2 * width), len(running) - width + 1, max(1, width // 3))
+    ]
+    starts, widths = np.array(spans).T
+    shares = np.maximum(running[starts + widths - 1] - running[starts - 1], 0).astype(np.float32)
+    scores = _scores(np.cbrt(shares))  # the cube root of a sum of squares is nearly normal
+    return (
+        scores - np.sqrt(2 * np.log(len(running) / widths), dtype=np.float32)[:, np.newaxis],
+        starts,
+        widths,
+    )
+
+
+def _period(pool: Pool) -> float:
+    """Of the observation's strongest band, in steps of the grid."""
+    line, (scores, starts, widths) = pool.shared(Timeline), pool.shared(_bands)
+    start, width = starts[scores[:, 0].argmax()], widths[scores[:, 0].argmax()]
+    frequencies = np.arange(start, start + width)
+    power = line.spectrum(pool.scores[:, :1])[0, frequencies].astype(float) ** 2
+    return float(line.padded / np.average(frequencies, weights=power + 1e-30))
+
+
+def _as_a_cycle(case: Case) -> Account | None:
+    """Only where the data do come round: alike after a period, and unlike after half of one."""
+    pool, line = case.pool, case.pool.shared(Timeline)
+    if not _can_cycle(pool):
+        return None
+    period, correlations = _period(pool), pool.shared(_autocorrelations)
+    whole, half = min(round(period), len(correlations) - 1), max(1, round(period / 2))
+    swing = Quantity("", correlations[whole] - correlations[half], True)
+    if not (swing.stands_out() and swing.values[0] > 0.15 and correlations[whole, 0] > 0):
+        return None
+    fault = f"The data have a cycle of about {line.duration(period * line.grid_step)} that the model lacks"
+    quantities = [
+        replace(_correlations_at(pool, lag), high=high) for lag, high in ((whole, True), (half, False))
+    ]
+    lead = "the correlation after one cycle, less that after half of one, is"
+    return Account(
+        fault,
+        case.quote(quantities, Quantity(lead, swing.values, True)),
+        explains=SYMPTOMS - {"site"},
+        picture=lambda: _correlogram(pool, fault, round(2.6 * period) + 2),
+    )
+
+
+def _cycle(case: Case) -> Account:
+    if not case.failed:
+        return Account("", case.quote())
+    pool, line = case.pool, case.pool.shared(Timeline)
+    period = _period(pool)
+    fault = f"The data have stronger swings of about {line.duration(period * line.grid_step)} than the model"
+    return _as_a_cycle(case) or Account(
+        fault, case.quote(), picture=lambda: _correlogram(pool, fault, round(2.6 * period) + 2)
+    )
+
+
+def _can_cycle(pool: Pool) -> bool:
+    return has_series(pool, 12) and pool.shared(Timeline).slots >= 12
+
+
+def _steps(pool: Pool) -> Array:
+    return np.diff(pool.scores, axis=0)[pool.shared(Timeline).follows()]
+
+
+def _step_skew(pool: Pool) -> Array:
+    steps = _steps(pool)
+    steps -= steps.mean(axis=0)
+    squares = np.square(steps)
+    third = np.einsum("ij,ij->j", squares, steps) / len(steps)
+    return ratio(third, np.maximum(squares.mean(axis=0), 1e-8) ** 1.5, 0).astype(np.float32)
+
+
+def _describe_steps(case: Case) -> Account:
+    quick, slow = ("rise", "fall") if case.high else ("fall", "rise")
+    return Account(
+        f"The data {quick} more suddenly, and {slow} more gradually, than the model's runs",
+        case.quote(Quantity("the skewness of their steps is", case.statistic, case.high)),
+        explains={"joint", "rough", "dynamics"},
+        picture=lambda: "single runs",
+    )
+
+
+def _burstiness(pool: Pool) -> Array:
+    """The correlation between the size of a miss and that of the few before it."""
+    line, sizes = pool.shared(Timeline), pool.shared(views)[-1].sizes
+    sizes = sizes - sizes.mean(axis=0)
+    total, weight = np.zeros(pool.rows, np.float32), 0.0
+    for lag, share in enumerate(_BURST_WEIGHTS[: int(np.median(line.lengths)) // 3 + 1], 1):
+        follows = line.follows(lag).astype(np.float32)
+        total += share * np.einsum("i,ij,ij->j", follows, sizes[lag:], sizes[:-lag])
+        weight += share * follows.sum()
+    return ratio(total / weight, np.maximum(np.square(sizes).mean(axis=0), 1e-8), 0).astype(np.float32)
+
+
+def _bursts(case: Case) -> Account:
+    return Account(
+        "The data have calm and wild spells, more than the model's runs"
+        if case.high
+        else "The model's runs have calm and wild spells, more than the data",
+        case.quote(
+            Quantity("the correlation between the sizes of nearby misses is", case.statistic, case.high)
+        ),
+        explains={"tails", "site", "site given the rest"} if case.high else (),
+        picture=lambda: "single runs",
+    )
+
+
+def _responses(pool: Pool) -> Array:
+    """2 × rows: the next miss after high or low values, and its size after high ones against low."""
+    view, follows = pool.shared(views)[-1], pool.shared(Timeline).follows()
+    before = pool.scores[:-1] - pool.scores.mean(axis=0)
+    before *= follows[:, np.newaxis]
+    found = []
+    for weights in (np.maximum(before - 0.4, 0), np.maximum(-0.4 - before, 0)):
+        after = np.einsum("ij,ij->j", weights, view.misses[1:]) - weights.sum(axis=0) * view.misses.mean(
+            axis=0
+        )
+        found.append(after / (weights.sum(axis=0) + 1))
+    found.append(np.einsum("ij,ij->j", before, view.sizes[1:]) / (np.abs(before).sum(axis=0) + 1))
+    return np.array([found[0] + found[1], found[2]], np.float32)
+
+
+def _feedback(case: Case) -> Account:
+    if not case.failed:
+        return Account("", case.quote())
+    pool, responses = case.pool, case.pool.shared(_responses)
+    scores = _scores(responses)[:, 0]
+    is_size = abs(scores[1]) > abs(scores[0])
+    high = bool(scores[int(is_size)] > 0)
+    if is_size:
+        fault = f"After high values the data are {'noisier' if high else 'calmer'}, and after low ones the reverse, more than in the model"
+        lead = "the change in the next miss's size, in standard deviations, is"
+    else:
+        fault = f"After unusually high or low values, the next is {case.units.more(high)} than in the model"
+        lead = "the next miss, in standard deviations, averages"
+
+    def picture() -> Picture:
+        view, follows = pool.shared(views)[-1], pool.shared(Timeline).follows()
+        after = (np.abs(view.misses) if is_size else view.misses - view.misses.mean(axis=0))[1:][follows]
+        ordered = np.take_along_axis(after, pool.scores[:-1][follows].argsort(axis=0), axis=0)
+        curves = np.array([part.mean(axis=0) for part in np.array_split(ordered, 5)])
+        fifths = ["Lowest fifth", "Low", "Middle", "High", "Highest fifth"]
+        return profile(
+            fault, "The value before", f"{'Size of the n' if is_size else 'N'}ext miss, in sd", fifths, curves
+        )
+
+    values = responses[1] if is_size else responses[0] / 2
+    return Account(fault, case.quote(Quantity(lead, values, high)), picture=picture)
+
+
+def _dynamic(name: str, **declared: Any) -> Check:
+    return Check(name, topic="correlation", kin=_KIN, family="dependence", kind="dynamics", **declared)
+
+
+def _is_long(pool: Pool) -> bool:
+    return pool.size >= 20 and has_series(pool, 4)
+
+
+CHECKS = (
+    _dynamic(
+        "memory",
+        statistic=lambda pool: pool.shared(_memories).max(axis=0),
+        tail="upper",
+        describe=_memory,
+        question="Are values some time apart as alike as in the model?",
+        measure="The most unusual autocorrelation, in standard deviations",
+        needs=lambda pool: pool.size >= 12 and has_series(pool, 4),
+        weight=1,
+        symptom=True,
+    ),
+    _dynamic(
+        "cycle",
+        statistic=lambda pool: pool.shared(_bands)[0].max(axis=0),
+        tail="upper",
+        describe=_cycle,
+        question="Do the data have a cycle that the model lacks?",
+        measure="Score of the strongest period",
+        needs=_can_cycle,
+        weight=1,
+    ),
+    _dynamic(
+        "steps",
+        statistic=_step_skew,
+        tail="both",
+        describe=_describe_steps,
+        question="Do the data rise and fall as quickly as the runs?",
+        measure="Skewness of the steps",
+        needs=_is_long,
+        weight=0.4,
+    ),
+    _dynamic(
+        "bursts",
+        statistic=_burstiness,
+        tail="both",
+        describe=_bursts,
+        question="Do large misses come in spells?",
+        measure="Correlation between the sizes of nearby misses",
+        needs=_is_long,
+        weight=1,
+    ),
+    _dynamic(
+        "feedback",
+        statistic=lambda pool: np.abs(_scores(pool.shared(_responses))).max(axis=0),
+        tail="upper",
+        describe=_feedback,
+        question="Does each value depend on the last in the same way as in the model?",
+        measure="Response to the value before, in standard deviations",
+        needs=_is_long,
+        weight=0.5,
+        symptom=True,
+    ),
+)

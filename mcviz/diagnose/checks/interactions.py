@@ -1,0 +1,151 @@
+"""Checks on how groups differ: in a slope, or in how their series move together."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from mcviz.core.arrays import Array, ratio
+from mcviz.core.text import capital
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.patterns import pattern
+from mcviz.diagnose.pool import Pool, mean_square, standardised
+from mcviz.diagnose.profiles import Picture, profile
+from mcviz.diagnose.quotes import Quantity
+from mcviz.diagnose.scan.axes import Axis, Grouping, bins, centred_ranks
+from mcviz.diagnose.scan.pictures import along_axis
+from mcviz.diagnose.scan.search import cell_means, cell_sums
+from mcviz.diagnose.scan.views import views
+from mcviz.diagnose.timeline import Timeline, has_series
+
+_MOST_DRAWN = 31
+
+
+def halves(axis: Axis) -> Grouping:
+    codes = bins(axis.values, 2)
+    ends = [axis.values[codes == half] for half in range(codes.max() + 1)]
+    return Grouping(axis.name, axis.title, codes, [axis.where(own.min(), own.max()) for own in ends])
+
+
+def _within(axis: Axis, grouping: Grouping) -> Array:
+    """The axis's rank, about its mean in each group."""
+    ranks, codes = centred_ranks(axis.values), grouping.codes
+    return np.round(ranks - (np.bincount(codes, ranks) / np.bincount(codes))[codes], 9)
+
+
+def can_differ(axis: Axis, grouping: Grouping) -> bool:
+    return np.count_nonzero(np.bincount(grouping.codes, _within(axis, grouping) ** 2)) > 1
+
+
+def _slopes(axis: Axis, grouping: Grouping, pool: Pool) -> tuple[Array, Array]:
+    """Groups × rows: each group's slope less the common one, as it is and standardised."""
+    within = _within(axis, grouping)
+    sums, squares = cell_sums(grouping.codes, pool.scores, within), np.bincount(grouping.codes, within**2)
+    sums -= np.outer(squares / squares.sum(), sums.sum(axis=0))
+    return ratio(sums, squares[:, np.newaxis], 0), standardised(sums)
+
+
+def _describe(axis: Axis, grouping: Grouping, case: Case) -> Account:
+    if not case.failed:
+        return Account("", case.quote())
+    pool, (slopes, scores) = case.pool, _slopes(axis, grouping, case.pool)
+    worst, over = int(np.abs(scores[:, 0]).argmax()), "over time" if axis.is_time else f"with {axis.title}"
+    if len(scores) == 2:  # each is the other's mirror; name the one whose own slope is further from 0
+        worst = int(np.abs(cell_sums(grouping.codes, pool.scores[:, :1], _within(axis, grouping))).argmax())
+    shape, high = _within(axis, grouping) * (grouping.codes == worst), bool(scores[worst, 0] > 0)
+    found = pattern(f"{axis.name} × {grouping.name}", shape, pool.scores)
+    if len(scores) <= 4 or found.stands_apart_from(None):
+        label = grouping.labels[worst]
+        where = label if label.startswith("where ") else f"in {label}"
+        fault = f"Against the model, the data {'rise' if high else 'fall'} {over} more {where} than elsewhere"
+        quantity = Quantity("the gap between the slopes, in standard deviations, is", scores[worst], high)
+    else:
+        fault = f"The slope {over} differs from one {grouping.title} to another more than in the model"
+        quantity = Quantity("the standard deviation of the misses' slopes is", slopes.std(axis=0), True)
+
+    def picture() -> Picture:
+        shown = np.sort(np.argsort(-np.abs(scores[:, 0]), kind="stable")[:_MOST_DRAWN])
+        y_title = f"Slope of the misses {over}, less the common one"
+        return profile(
+            fault, capital(grouping.title), y_title, np.array(grouping.labels)[shown], slopes[shown]
+        )
+
+    shapes = _within(axis, grouping) * slopes[grouping.codes, 0]
+    return Account(
+        fault, case.quote(quantity), explains=case.accounts_for_misses(shapes), picture=picture, pattern=found
+    )
+
+
+def check_for(axis: Axis, grouping: Grouping, weight: float) -> Check:
+    def statistic(pool: Pool) -> Array:
+        scores = _slopes(axis, grouping, pool)[1]
+        return np.cbrt((np.abs(scores) * scores * scores).mean(axis=0))  # one far off, or many a little
+
+    return Check(
+        f"interaction: {axis.name} × {grouping.name}",
+        statistic=statistic,
+        tail="upper",
+        describe=partial(_describe, axis, grouping),
+        question=f"Does the slope against {axis.title} depend on {grouping.title}?",
+        measure="The most unusual slopes, in standard deviations",
+        weight=weight,
+        kin=PATTERNS | SYMPTOMS,
+        family="pattern",
+        kind="interaction",
+    )
+
+
+def between_groups(case: Case, grouping: Grouping) -> Iterator[Quantity]:
+    pool = case.pool
+    relative = pool.z * (pool.sd / pool.sd.max()).astype(np.float32)[:, np.newaxis]
+    lead = "the standard deviation of their average misses"
+    yield Quantity(
+        f"{lead} is", pool.sd.max() * cell_means(grouping.codes, relative).std(axis=0), True, case.units
+    )
+    for view in pool.shared(views):
+        scaled = f"{lead} {view.given}".strip() + ", on the runs' scale, is"
+        yield Quantity(scaled, cell_means(grouping.codes, view.misses).std(axis=0), True)
+
+
+def _moments(pool: Pool) -> Array:
+    return np.unique(pool.shared(Timeline).time, return_inverse=True)[1]
+
+
+def _synchrony(pool: Pool) -> Array:
+    """The mean correlation between two series' misses at one time, given what came before."""
+    misses, moments = pool.shared(views)[-1].misses, _moments(pool)
+    misses = misses - misses.mean(axis=0)
+    sizes, squares = np.bincount(moments), mean_square(misses)
+    products = mean_square(cell_sums(moments, misses)) * len(sizes) - squares * pool.size
+    return ratio(products, squares * (sizes @ (sizes - 1)), 0).astype(np.float32)
+
+
+def _describe_synchrony(case: Case) -> Account:
+    line = case.pool.shared(Timeline)
+    fault = f"The series rise and fall together {'more' if case.high else 'less'} than in the model"
+    axis = Axis("time", line.title, line.time, line.moment)
+    return Account(
+        fault,
+        case.quote(
+            Quantity("the correlation between their misses at one time is", case.statistic, case.high)
+        ),
+        "something that acts on them all at once would do this" if case.high else "",
+        picture=lambda: along_axis(case, fault, axis, case.pool.shared(views)[-1], most_bins=_MOST_DRAWN),
+    )
+
+
+CHECKS = (
+    Check(
+        "synchrony",
+        statistic=_synchrony,
+        tail="both",
+        describe=_describe_synchrony,
+        question="Do the series rise and fall together as in the model?",
+        measure="Correlation between series at one time",
+        topic="correlation",
+        needs=lambda pool: has_series(pool, 4) and _moments(pool).max() < pool.size / 2,
+        weight=0.6,
+        kin=SYMPTOMS | {"bend"},
+        family="dependence",
+    ),
+)

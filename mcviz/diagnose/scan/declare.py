@@ -1,0 +1,59 @@
+"""A scan as a `Check`."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.scan import words
+from mcviz.diagnose.scan.regions import Regions
+from mcviz.diagnose.scan.search import Found, search
+from mcviz.diagnose.scan.views import views
+
+
+def scan_check(
+    name: str,
+    regions: Callable[[Pool], Iterable[Regions]],
+    question: str,
+    *,
+    scatter: bool = False,
+    pooled: bool = False,
+    last_view_only: bool = False,
+    describe: Callable[[Case, Found], Account] | None = None,
+    needs: Callable[[Pool], bool] = lambda pool: True,
+    **declared: Any,
+) -> Check:
+    """It asks whether the level, or the `scatter`, differs in any of the regions. `declared` goes to `Check`."""
+
+    def listed(pool: Pool) -> list[Regions]:
+        return list(regions(pool))
+
+    def found(pool: Pool) -> Found:
+        seen = pool.shared(views)
+        return search(
+            pool.shared(listed),
+            seen[-1:] if last_view_only or scatter else seen,
+            scatter=scatter,
+            pooled=pooled,
+        )
+
+    def in_words(case: Case) -> Account:
+        if not case.failed:
+            return Account("", case.quote())
+        return (describe or (words.scatter if scatter else words.level))(case, case.pool.shared(found))
+
+    usual = {
+        "measure": "Score of the most unusual part",
+        "family": "scatter" if scatter else "pattern",
+        "kind": "scatter" if scatter else "cluster",
+        "kin": SYMPTOMS - {"cluster"} if scatter else PATTERNS | SYMPTOMS,
+    }
+    return Check(
+        name,
+        statistic=lambda pool: pool.shared(found).statistic,
+        tail="upper",
+        describe=in_words,
+        question=question,
+        needs=lambda pool: needs(pool) and bool(pool.shared(listed)),
+        **(usual | declared),
+    )
