@@ -2,6 +2,7 @@
 
 import multiprocessing
 import operator
+import os
 import re
 import time
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 _RELATIONS = {"≥": operator.ge, "≤": operator.le, "<": operator.lt}
 
@@ -46,6 +48,15 @@ def race(*rivals: Callable[[], Any], rounds: int = 5) -> list[float]:
 def in_new_process(work: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
+
+
+def on_all_cores(work: Callable[..., Any], tasks: list[tuple[Any, ...]]) -> list[Any]:
+    """For rates, which do not depend on how busy the machine is."""
+    with (
+        mock.patch.dict(os.environ, OPENBLAS_NUM_THREADS="1"),
+        ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool,
+    ):
+        return list(pool.map(work, *zip(*tasks, strict=True)))
 
 
 def memory(field: str = "VmHWM", process: int | str = "self") -> float:

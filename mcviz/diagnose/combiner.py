@@ -20,6 +20,7 @@ from mcviz.stats.ranks import last_tied
 Source = TypeVar("Source")
 
 _TRUST_IN_LINE = 0.6  # against the rank
+_TRUST_IN_SD = 0.9
 _MOST_SHIFT = 0.5  # that the line may move a rank's normal score
 _UNMATCHED = 8.0  # the normal score of a row that differs where all the others agree
 
@@ -32,6 +33,7 @@ class RowStatistic(Generic[Source]):
     tail: Tail = "upper"
     ratio: bool = False
     grain: float = 0
+    steady: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +68,14 @@ def combine(
     """
     kept = [s for s in statistics if np.ptp(s.values) > max(tolerance(s.values), 1e-5 if s.ratio else 0)]
     rows = max((len(statistic.values) for statistic in kept), default=rows)
-    scores, high = np.zeros((len(kept) or 1, rows)), []
+    scores, high, firsts = np.zeros((len(kept) or 1, rows)), [], []
     for row, statistic in enumerate(kept):
         values = statistic.values
         values = np.log(np.maximum(values, 1e-6 * values.max())) if statistic.ratio else values
         own, is_high = surprise(values, statistic.tail, statistic.grain)
+        own = _carried_on(own, values, statistic.tail) if statistic.steady else own
+        firsts.append(own[0] + np.log(statistic.weight))
+        own = own if statistic.steady else _held_back(own)
         scores[row] = np.resize(own + np.log(statistic.weight), rows)
         high.append(is_high)
     if break_ties:
@@ -80,13 +85,40 @@ def combine(
     verdict = Verdict.TOO_FEW_RUNS if least_p > level else test.verdict
     checks = [
         Judgement(statistic.source, score, is_high, p, verdict is Verdict.NOT_CONSISTENT and p <= level)
-        for statistic, score, is_high, p in zip(kept, scores[:, 0], high, adjusted.tolist(), strict=False)
+        for statistic, score, is_high, p in zip(kept, firsts, high, adjusted.tolist(), strict=False)
     ]
     return Combined(test, verdict, checks, float(np.quantile(highest, 1 - level, method="higher")))
 
 
+def _held_back(surprises: Array) -> Array:
+    """Past the last run, a statistic that one wild value can carry off is believed less and less.
+
+    So a run with a glitch does not outrank data that are off everywhere.
+    """
+    excess = np.maximum(surprises - np.log(len(surprises)) - 4, 0)
+    return surprises - excess + 4 * (1 - 1 / np.sqrt(1 + excess / 2))
+
+
+def _carried_on(surprises: Array, values: Array, tail: Tail) -> Array:
+    """A steady statistic is nearly normal, so the last row is also judged by the sd of all the others.
+
+    With a few dozen rows that is far surer than a line through the handful in the tail.
+    """
+    from scipy.special import stdtr
+
+    rows, surprises = len(values), surprises.copy()
+    for sign in {"upper": [1], "lower": [-1], "both": [1, -1]}[tail] if rows >= 10 else []:
+        last = np.flatnonzero(sign * values >= (sign * values).max() - tolerance(values))
+        others = np.delete(values, last).astype(float)
+        if len(last) == 1 and others.std() > tolerance(values):
+            distance = _TRUST_IN_SD * abs(values[last[0]] - others.mean()) / others.std(ddof=1)
+            chance = stdtr(rows - 2, -distance) * (2 if tail == "both" else 1)
+            surprises[last] = np.maximum(surprises[last], -np.log(max(chance, 1e-300)))
+    return surprises
+
+
 def most_surprising_first(checks: Iterable[Judgement[Source]]) -> list[Judgement[Source]]:
-    return sorted(checks, key=lambda check: -check.surprise)
+    return sorted(checks, key=lambda check: (not check.failed, -check.surprise))
 
 
 def group_by_cause(
@@ -161,6 +193,7 @@ def _upper_scores(falling: Array, drops: Array, grain: float) -> Array:
         head[:] = np.maximum.accumulate(head[::-1])[::-1]
     if drops[0]:
         reach = max(slope, (falling[1] - falling[stop]) / (quantiles[1] - quantiles[stop]))
+        reach = max(reach, float(falling[1:].std()))  # a handful in the tail may lie close by chance
         varies = grain or drops[1:stop].any()
         beyond = scores[1] + _TRUST_IN_LINE * (falling[0] - falling[1]) / reach if varies else _UNMATCHED
         scores[0] = max(scores[0], min(beyond, 1e6))

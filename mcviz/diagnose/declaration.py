@@ -62,6 +62,7 @@ class Check:
     symptom: bool = False  # a check that names a pattern is preferred to it as the cause
     outcome: bool = False  # one of a model's, which may be another check under its own name
     family: Family = "own"  # the heading under which a reader sees it
+    steady: bool = False  # an average of normal scores, whose tail can be trusted past the last run
     kind: str = ""  # what `kin` and `explains` call it, if not by its name
 
     def __post_init__(self) -> None:

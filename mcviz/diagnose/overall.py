@@ -15,6 +15,7 @@ from mcviz.diagnose.checks import checks_for, outcomes
 from mcviz.diagnose.checks.scatter import OUTPUTS_TOGETHER
 from mcviz.diagnose.combiner import Combined, Judgement, RowStatistic, combine, most_surprising_first
 from mcviz.diagnose.declaration import Account, Case, Check, with_nouns
+from mcviz.diagnose.few_runs import LEAST_P, approximate_tests
 from mcviz.diagnose.pool import Pool, side_by_side
 from mcviz.diagnose.result import Evidence, Finding, Outside, Overall, Reach, finding_from
 from mcviz.stats.monte_carlo import Verdict, monte_carlo_test
@@ -34,17 +35,42 @@ def overall_test(study: Study, level: float, own: Mapping[str, Array] | None = N
     values = side_by_side([study.observed[np.newaxis], study.simulated])
     whole = Pool(values, study.sites, study.terms)
     combined = combine(_statistics(study, whole, own or {}), level, whole.rows, break_ties=True)
+    judgements, p, verdict = most_surprising_first(combined.checks), combined.test.p, combined.verdict
+    if rough := _approximate_rejection(combined, level):
+        judgements = [rough, *(judged for judged in judgements if judged.source is not rough.source)]
+        p, verdict = rough.p, Verdict.NOT_CONSISTENT
     checks, failures = [], []
-    for judged in most_surprising_first(combined.checks):
+    for judged in judgements:
         applied = judged.source
         account = applied.check.describe(Case(applied.pool, applied.statistic, judged.high, judged.failed))
         checks.append(_finding(judged, account, level))
         if judged.failed:
             failures.append(Failure(checks[-1], applied.check, account))
-    findings, test = by_cause(failures), combined.test
-    reach = _reach(combined) if combined.verdict is Verdict.CONSISTENT else None
-    verdict = verdict_from(findings) if combined.verdict is Verdict.NOT_CONSISTENT else combined.verdict
-    return Overall(test.p, verdict, tuple(checks), findings, level, _outside(whole), reach, test)
+    findings = by_cause(failures)
+    reach = _reach(combined) if verdict is Verdict.CONSISTENT else None
+    verdict = verdict_from(findings) if findings else verdict
+    outside = _outside(whole)
+    return Overall(p, verdict, tuple(checks), findings, level, outside, reach, combined.test, exact=not rough)
+
+
+def _approximate_rejection(combined: Combined[_Applied], level: float) -> Judgement[_Applied] | None:
+    """Where the exact test could not reject: with too few runs, or so few that one odd run prevents it.
+
+    In the second case the exact test has had its say, so the bar is ten times as high.
+    """
+    test = combined.test
+    is_blocked = test.extreme == 1 and test.p > level
+    if combined.verdict is not Verdict.TOO_FEW_RUNS and not is_blocked:
+        return None
+    by_name = {(judged.source.pool, judged.source.check.kind): judged for judged in combined.checks}
+    pools = list(dict.fromkeys(pool for pool, name in by_name if name in ("total", "spread")))
+    allowance = len(pools) * (1 if combined.verdict is Verdict.TOO_FEW_RUNS else 10)
+    for pool in pools:
+        for found in approximate_tests(pool):
+            if found.p * allowance <= level and (judged := by_name.get((pool, found.check))):
+                p = max(found.p * allowance, min(LEAST_P, level))
+                return replace(judged, p=p, high=found.high, failed=True)
+    return None
 
 
 def pools_by_output(whole: Pool, outputs: list[str]) -> Iterator[Pool]:
@@ -76,7 +102,7 @@ def _statistic(check: Check, pool: Pool, twins: Array) -> RowStatistic[_Applied]
     values = check.statistic(pool)
     values[twins] = values[0]  # runs equal to the observation tie with it, whatever the rounding
     applied = _Applied(check, pool, values)
-    return RowStatistic(applied, values, check.weight, check.tail, check.ratio, check.grain)
+    return RowStatistic(applied, values, check.weight, check.tail, check.ratio, check.grain, check.steady)
 
 
 def _finding(judged: Judgement[_Applied], account: Account, level: float) -> Finding:
@@ -108,7 +134,8 @@ def _finding(judged: Judgement[_Applied], account: Account, level: float) -> Fin
 def _outside(pool: Pool) -> Outside:
     ranking = pool.ranking
     alone = ranking.ends[:, [0, 3]] != ranking.ends[:, [1, 2]]
-    return Outside(int((alone & (ranking.end_rows == 0)).sum()), float(alone.sum() / pool.rows), len(alone))
+    below, above = (alone & (ranking.end_rows == 0)).sum(axis=0).tolist()
+    return Outside(below + above, float(alone.sum() / pool.rows), len(alone), above)
 
 
 def _reach(combined: Combined[_Applied]) -> Reach | None:

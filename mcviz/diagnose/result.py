@@ -92,6 +92,7 @@ class Outside:
     observed: int
     expected: float
     sites: int
+    above: int = 0  # of those observed
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ def _slope(axis: Axis, weight: float) -> Check:
         weight=weight,
         kin=PATTERNS | SYMPTOMS,
         family="pattern",
+        steady=True,
         kind="covariate",
     )
 

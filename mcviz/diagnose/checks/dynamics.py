@@ -269,6 +269,7 @@ CHECKS = (
         measure="Skewness of the steps",
         needs=_is_long,
         weight=0.4,
+        symptom=True,
     ),
     _dynamic(
         "bursts",

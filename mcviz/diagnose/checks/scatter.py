@@ -250,6 +250,7 @@ CHECKS = (
         statistic=lambda pool: mean_square(pool.scores),
         tail="both",
         describe=_spread,
+        steady=True,
         question="Are the misses too large, or too small?",
         measure="Mean squared miss, in standard deviations",
         weight=2,

@@ -84,7 +84,7 @@ def _in_gaps(pool: Pool) -> Array:
     """The sites where one row lies alone between two clumps, further from each than chance allows."""
     ranking = pool.ranking
     clear = ranking.isolation * (ranking.ends[:, 3] - ranking.ends[:, 0]) > 3 * ranking.step
-    return np.flatnonzero(clear & (ranking.isolation > max(0.05, 6 / pool.rows)))
+    return np.flatnonzero(clear & (ranking.isolation > max(0.05, 9 / pool.rows)))
 
 
 def _gaps(pool: Pool) -> Array:
