@@ -76,7 +76,7 @@ def combine(
         own = _carried_on(own, values, statistic.tail) if statistic.steady else own
         firsts.append(own[0] + np.log(statistic.weight))
         own = own if statistic.steady else _held_back(own)
-        scores[row] = np.resize(own + np.log(statistic.weight), rows)
+        scores[row] = (own if len(own) == rows else np.resize(own, rows)) + np.log(statistic.weight)
         high.append(is_high)
     if break_ties:
         scores += 1e-5 * np.tanh(scores.mean(axis=0) / 10)
@@ -95,8 +95,10 @@ def _held_back(surprises: Array) -> Array:
 
     So a run with a glitch does not outrank data that are off everywhere.
     """
-    excess = np.maximum(surprises - np.log(len(surprises)) - 4, 0)
-    return surprises - excess + 4 * (1 - 1 / np.sqrt(1 + excess / 2))
+    ceiling, held = np.log(len(surprises)) + 4, surprises.copy()
+    beyond = np.flatnonzero(surprises > ceiling)
+    held[beyond] = ceiling + 4 * (1 - 1 / np.sqrt(1 + (surprises[beyond] - ceiling) / 2))
+    return held
 
 
 def _carried_on(surprises: Array, values: Array, tail: Tail) -> Array:
@@ -177,7 +179,7 @@ def _falling_scores(rows: int) -> Array:
 def _upper_scores(falling: Array, drops: Array, grain: float) -> Array:
     """Normal scores for values sorted from the highest down. `drops` marks where the next is lower."""
     rows, quantiles = len(falling), _falling_scores(len(falling))
-    last = last_tied(drops)
+    last = np.arange(rows) if drops.all() else last_tied(drops)
     scores = quantiles[last]
     if rows < 10:
         return scores
@@ -203,8 +205,10 @@ def _upper_scores(falling: Array, drops: Array, grain: float) -> Array:
 def step_down(scores: Array) -> tuple[Array, Array]:
     """From checks × rows: each check's adjusted p for row 0, and each row's highest score."""
     order = np.argsort(scores[:, 0], kind="stable")  # the least surprising first
-    highest = np.maximum.accumulate(scores[order], axis=0)
-    shares = (highest >= scores[order, :1] - 1e-9).mean(axis=1)
+    highest, shares = np.full(scores.shape[1], -np.inf), np.empty(len(order))
+    for place, check in enumerate(order):
+        np.maximum(highest, scores[check], out=highest)
+        shares[place] = np.count_nonzero(highest >= scores[check, 0] - 1e-9) / len(highest)
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(shares[::-1])[::-1]
-    return adjusted, highest[-1]
+    return adjusted, highest

@@ -34,7 +34,8 @@ def overall_test(study: Study, level: float, own: Mapping[str, Array] | None = N
     """`own` has the user's statistics, each for the observation and then every run."""
     values = side_by_side([study.observed[np.newaxis], study.simulated])
     whole = Pool(values, study.sites, study.terms)
-    combined = combine(_statistics(study, whole, own or {}), level, whole.rows, break_ties=True)
+    pools = list(pools_by_output(whole, study.outputs))
+    combined = combine(_statistics(study, whole, pools, own or {}), level, whole.rows, break_ties=True)
     judgements, p, verdict = most_surprising_first(combined.checks), combined.test.p, combined.verdict
     if rough := _approximate_rejection(combined, level):
         judgements = [rough, *(judged for judged in judgements if judged.source is not rough.source)]
@@ -50,6 +51,8 @@ def overall_test(study: Study, level: float, own: Mapping[str, Array] | None = N
     reach = _reach(combined) if verdict is Verdict.CONSISTENT else None
     verdict = verdict_from(findings) if findings else verdict
     outside = _outside(whole)
+    for pool in (whole, *pools):
+        pool.forget()
     return Overall(p, verdict, tuple(checks), findings, level, outside, reach, combined.test, exact=not rough)
 
 
@@ -81,7 +84,9 @@ def pools_by_output(whole: Pool, outputs: list[str]) -> Iterator[Pool]:
         yield Pool(whole.values[own], whole.table[own].reset_index(drop=True), whole.terms, str(output))
 
 
-def _statistics(study: Study, whole: Pool, own: Mapping[str, Array]) -> Iterator[RowStatistic[_Applied]]:
+def _statistics(
+    study: Study, whole: Pool, pools: list[Pool], own: Mapping[str, Array]
+) -> Iterator[RowStatistic[_Applied]]:
     observed = study.observation.outcomes
     observed_too = {
         name: np.append(observed[name], runs) for name, runs in study.outcomes.items() if name in observed
@@ -91,7 +96,7 @@ def _statistics(study: Study, whole: Pool, own: Mapping[str, Array]) -> Iterator
     twins = twins[(whole.values[:, twins] == whole.values[:, :1]).all(axis=0)]
     for check in outcomes.checks_for(finite, own):
         yield _statistic(check, whole, twins[:1])
-    for pool in pools_by_output(whole, study.outputs):
+    for pool in pools:
         for check in checks_for(pool):
             yield _statistic(check, pool, twins)
     if study.outputs and OUTPUTS_TOGETHER.needs(whole):

@@ -68,6 +68,10 @@ class Pool:
             self._shared[compute] = compute(self)
         return self._shared[compute]
 
+    def forget(self) -> None:
+        """What is shared refers back to the pool, and would keep its memory until a garbage collection."""
+        self._shared.clear()
+
     def _standardise(self, ranges: Array) -> tuple[Array, Array]:
         z, sd = np.empty((self.size, self.rows), np.float32), np.empty(self.size)
         for part in batches(self.size, self.rows):
@@ -183,10 +187,13 @@ class Pool:
         scale = self.sd.max()  # keeps single precision finite in any units
         return scale * ((weights * self.sd / scale).astype(np.float32) @ self.z).astype(float)
 
-    def average_size(self, z: Array, among: Array | slice = slice(None)) -> Array:
-        """For each row, the mean absolute value of `z` over those varied sites, in the data's units."""
-        scale, sd = self.sd.max(), self.sd[among]
-        return scale / len(sd) * ((sd / scale).astype(np.float32) @ np.abs(z[among])).astype(float)
+    def average_size(self, z: Array, shares: Array | float = 1) -> Array:
+        """For each row, the mean over the varied sites of share × |z|, in the data's units."""
+        scale, total = self.sd.max(), np.zeros(z.shape[1])
+        weights = (shares * self.sd / scale).astype(np.float32)
+        for part in batches(self.size, z.shape[1]):
+            total += np.einsum("i,ij->j", weights[part], np.abs(z[part]))
+        return scale / self.size * total
 
     @lazy
     def first_values(self) -> Array:
@@ -229,8 +236,23 @@ def sum_over(members: Array, matrix: Array) -> Array:
     return csr_array((ones, members.ravel(), starts), (len(members), len(matrix))) @ matrix
 
 
+def cell_sums(cells: Array, matrix: Array, weights: Array | None = None) -> Array:
+    """Cells × rows, where `cells` puts each line of the matrix in one."""
+    from scipy.sparse import csc_array
+
+    count, lines = cells.max() + 1, np.arange(len(cells))
+    weights = np.ones(len(cells), matrix.dtype) if weights is None else weights.astype(matrix.dtype)
+    if count <= 40:  # a dense product is quicker
+        return np.where(cells == np.arange(count)[:, np.newaxis], weights, 0) @ matrix
+    return csc_array((weights, cells, np.append(lines, len(cells))), (count, len(cells))) @ matrix
+
+
+def cell_means(cells: Array, matrix: Array) -> Array:
+    return cell_sums(cells, matrix) / np.maximum(np.bincount(cells), 1)[:, np.newaxis]
+
+
 def standardised(matrix: Array) -> Array:
     """Each line of a matrix with mean 0 along it, scaled in place to variance 1."""
     sd = np.sqrt(row_dot(matrix, matrix) / matrix.shape[1])
-    matrix /= np.maximum(sd, 1e-4)[:, np.newaxis]  # what is left below that is rounding
+    matrix *= 1 / np.maximum(sd, 1e-4)[:, np.newaxis]  # what is left below that is rounding
     return matrix

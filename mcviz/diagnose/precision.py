@@ -10,7 +10,7 @@ import numpy as np
 from mcviz.core.arrays import Array, batches, evenly_spaced
 from mcviz.diagnose.pool import Pool
 
-_SAMPLE = 24  # sites that show how a data set is written
+_SAMPLE = 16  # sites that show how a data set is written
 _FINEST = 1e-4  # of a typical sd: values closer than this are equal
 
 
@@ -35,11 +35,14 @@ def recorded(pool: Pool) -> Recorded:
         (pool.size, pool.rows), np.float32 if np.abs(pool.ranking.ends).max() < 1e6 * grain else float
     )
     for part in batches(pool.size, pool.rows):
-        own = pool.values[pool.varied[part]].astype(float)
+        own = pool.values[pool.varied[part]].astype(
+            np.promote_types(whole.dtype, pool.values.dtype), copy=False
+        )
         if roundest is not None:
             place = np.maximum(resolution[part, np.newaxis], _FINEST * grain)
             own = np.rint(own / place) * place
-        np.rint(own / grain, out=whole[part], casting="same_kind")
+        own /= grain
+        np.rint(own, out=whole[part], casting="same_kind")
     unit = step or (0 if roundest is None else float(10 ** np.floor(np.log10(grain) + 1e-9)))
     return Recorded(whole, grain, unit, resolution)
 

@@ -39,18 +39,22 @@ class Timeline:
 
         sites = len(matrix)
         longest = int(np.clip(np.median(self.lengths) // 2, 1, min(_LONGEST_PAST, self.lengths.max() - 1)))
-        products = [row_dot(matrix[lag:], matrix[: sites - lag]).astype(float) for lag in range(longest + 1)]
+        products = np.zeros((longest + 1, sites))
+        for lag in range(longest + 1):
+            products[lag, : sites - lag] = row_dot(matrix[lag:], matrix[: sites - lag])
         diagonals = np.zeros((longest + 1, sites), np.float32)
         diagonals[0] = 1
         for order in range(1, longest + 1):
-            later, lags = np.flatnonzero(self.position >= order), range(order + 1)
-            gram = np.array([[products[abs(a - b)][later - max(a, b)].sum() for a in lags] for b in lags])
+            later, lags = np.flatnonzero(self.position >= order), np.arange(order + 1)
+            # Row k, column m: the sum of the products k apart whose earlier value is m before one of `later`.
+            sums = np.column_stack([products[:, later - lag].sum(axis=1) for lag in lags])
+            gram = sums[np.abs(lags[:, np.newaxis] - lags), np.maximum(lags[:, np.newaxis], lags)]
             ridge = 1e-4 * gram[0, 0] * np.eye(order)
-            weights = np.linalg.solve(gram[1:, 1:] + ridge, gram[1:, 0])
-            for lag, weight in enumerate(weights, 1):
+            slopes = np.linalg.solve(gram[1:, 1:] + ridge, gram[1:, 0])
+            for lag, weight in enumerate(slopes, 1):
                 diagonals[lag, later - lag] = -weight
-        filtered = dia_array((diagonals, -np.arange(longest + 1)), (sites, sites)).tocsr() @ matrix
-        return standardised(filtered)
+        weights = dia_array((diagonals, -np.arange(longest + 1)), (sites, sites))
+        return standardised(weights.tocsr() @ matrix)
 
     @property
     def padded(self) -> int:
@@ -59,7 +63,7 @@ class Timeline:
         return 2 * next_fast_len(self.slots, real=True)
 
     def spectrum(self, matrix: Array) -> Array:
-        """Rows × frequencies: each row's power about its own mean, summed over its series.
+        """Frequencies × rows: each row's power about its own mean, summed over its series.
 
         Frequency k is that of a period of `padded / k` steps of the grid.
         """
@@ -69,11 +73,13 @@ class Timeline:
         (sites, rows), count = matrix.shape, len(self.lengths)
         cells = (self.series * self.slots + self.slot, np.arange(sites))
         onto_grid = csr_array((np.ones(sites, np.float32), cells), (count * self.slots, sites))
-        power = np.empty((rows, self.padded // 2 + 1), np.float32)
+        power = np.empty((self.padded // 2 + 1, rows), np.float32)
         for part in batches(rows, count * self.slots, max(2**16, 16 * count * self.slots)):
-            gridded = onto_grid @ (matrix[:, part] - matrix[:, part].mean(axis=0))
-            waves = rfft(gridded.T.reshape(-1, count, self.slots), self.padded)
-            power[part] = (np.square(waves.real) + np.square(waves.imag)).sum(axis=1)
+            gridded = matrix[:, part] - matrix[:, part].mean(axis=0)
+            if not np.array_equal(cells[0], cells[1]) or sites != count * self.slots:
+                gridded = onto_grid @ gridded
+            waves = rfft(gridded.reshape(count, self.slots, -1), self.padded, axis=1)
+            power[:, part] = (np.square(waves.real) + np.square(waves.imag)).sum(axis=0)
         return power
 
     @property

@@ -21,19 +21,19 @@ class Whitened:
 def whiten(z: Array, blocks: list[Array]) -> Whitened:
     """`z` is sites × rows, standardised over the rows. Blocks are treated as independent of each other."""
     sites, rows = z.shape
+    if len(blocks) == 1:
+        return _one_block(z, sites)
     distance, worst = np.zeros(rows), np.zeros(rows, np.float32)
     misses, given_sd = np.empty_like(z), np.empty(sites)
     for block in blocks:
-        own = _one_block(z if len(blocks) == 1 else z[block])
+        own = _one_block(z[block], sites)
         misses[block], given_sd[block] = own.misses, own.given_sd
         distance += own.distance
         np.maximum(worst, own.worst, out=worst)
-    return Whitened(
-        (distance / sites).astype(np.float32), worst, misses[:, 0].astype(float), given_sd, misses
-    )
+    return Whitened(distance.astype(np.float32), worst, misses[:, 0].astype(float), given_sd, misses)
 
 
-def _one_block(z: Array) -> Whitened:
+def _one_block(z: Array, sites: int) -> Whitened:
     """Shrinks the correlations toward 0 by the amount that gives the best leave-one-out likelihood."""
     rows = z.shape[1]
     spread, directions = np.linalg.eigh((z @ z.T).astype(float) / rows)
@@ -49,4 +49,6 @@ def _one_block(z: Array) -> Whitened:
     sd = np.sqrt(row_dot(misses, misses) / rows)
     misses /= sd[:, np.newaxis]
     worst = np.maximum(misses.max(axis=0), -misses.min(axis=0))
-    return Whitened(pooled[best] / left[best], worst, misses[:, 0], sd / np.diag(precision), misses)
+    return Whitened(
+        pooled[best] / left[best] / sites, worst, misses[:, 0].astype(float), sd / np.diag(precision), misses
+    )

@@ -80,7 +80,7 @@ def _along(pool: Pool, axis: Axis, weight: float) -> Iterator[Check]:
     )
     yield scan_check(
         f"scatter: {axis.name}",
-        lambda _: regions.stretches(axis, with_slope=True),
+        lambda _: regions.stretches(axis, least=5, with_slope=True),
         f"Does the scatter change with {axis.title} as in the model?",
         scatter=True,
         weight=0.6 * weight,

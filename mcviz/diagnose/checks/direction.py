@@ -7,10 +7,9 @@ import numpy as np
 from mcviz.core.arrays import Array, evenly_spaced, ratio
 from mcviz.diagnose import places
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.pool import Pool, mean_square, standardised
+from mcviz.diagnose.pool import Pool, cell_means, mean_square, standardised
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
-from mcviz.diagnose.scan.search import cell_means
 
 _NEIGHBOURS, _MOST_DRAWN = 12, 2000
 _COMPASS = (

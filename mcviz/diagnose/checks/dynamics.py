@@ -8,29 +8,32 @@ import numpy as np
 from mcviz.core.arrays import Array, ratio
 from mcviz.core.text import capital
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.pool import Pool, standardised
+from mcviz.diagnose.pool import Pool, mean_square, standardised
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
+from mcviz.diagnose.scan.regions import members_matrix
 from mcviz.diagnose.scan.views import views
 from mcviz.diagnose.timeline import Timeline, has_series
 
-_WIDTHS = (1, 3, 7, 15, 45, 135)  # of a band of frequencies
+_WIDTHS = (2, 6, 14, 42, 126)  # of a band of frequencies
 _BURST_WEIGHTS = 0.85 ** np.arange(8)  # for lags of 1, 2, and so on
 _KIN = SYMPTOMS | {"rhythm", "bend", "peak", "zeros"}
 
 
 def _scores(matrix: Array) -> Array:
-    """Each line in standard deviations over the rows."""
-    return standardised((matrix - matrix.mean(axis=1, keepdims=True)).astype(np.float32))
+    """Each line in standard deviations over the rows, in place."""
+    matrix -= matrix.mean(axis=1, keepdims=True)
+    return standardised(matrix)
 
 
 def _autocorrelations(pool: Pool) -> Array:
     """Lags × rows, from lag 0 to half the record, by real time. Lags that no pair of times has are 0."""
-    from scipy.fft import irfft
+    from scipy.fft import dct
 
     line = pool.shared(Timeline)
-    sums = irfft(line.spectrum(pool.scores), line.padded)[:, : line.slots // 2 + 1].T
-    return np.ascontiguousarray(sums / np.maximum(sums[0], 1e-6))
+    # A spectrum is real and even, so its inverse is a cosine transform.
+    sums = dct(line.spectrum(pool.scores), type=1, axis=0, overwrite_x=True)[: line.slots // 2 + 1]
+    return sums / np.maximum(sums[0], 1e-6)
 
 
 def _memories(pool: Pool) -> Array:
@@ -70,35 +73,32 @@ def _memory(case: Case) -> Account:
     return Account(fault, case.quote(quantity), picture=lambda: _correlogram(pool, fault, max(3 * lag, 12)))
 
 
-def _bands(pool: Pool) -> tuple[Array, Array, Array]:
-    """Bands × rows of the power in the misses given the past, in sd; and each band's first frequency and width."""
+def _band_edges(pool: Pool) -> Array:
+    """Bands × 2: the first frequency of each, and its width."""
     line = pool.shared(Timeline)
-    power = line.spectrum(pool.shared(views)[-1].misses)
-    running = np.ascontiguousarray(
-        (power.cumsum(axis=1, dtype=float) / np.maximum(power.sum(axis=1), 1e-6)[:, None]).T
-    )
     slowest = int(np.ceil(2.5 * line.padded / line.slots))  # a cycle must come round a few times
-    spans = [
-        (start, width)
-        for width in _WIDTHS
-        for start in range(max(slowest, 2 * width), len(running) - width + 1, max(1, width // 3))
-    ]
-    starts, widths = np.array(spans).T
-    shares = np.maximum(running[starts + widths - 1] - running[starts - 1], 0).astype(np.float32)
-    scores = _scores(np.cbrt(shares))  # the cube root of a sum of squares is nearly normal
-    return (
-        scores - np.sqrt(2 * np.log(len(running) / widths), dtype=np.float32)[:, np.newaxis],
-        starts,
-        widths,
-    )
+    firsts = [np.arange(max(slowest, 2 * w), line.padded // 2 + 2 - w, max(1, w // 2)) for w in _WIDTHS]
+    return np.column_stack([np.concatenate(firsts), np.repeat(_WIDTHS, [len(own) for own in firsts])])
+
+
+def _bands(pool: Pool) -> Array:
+    """Bands × rows: each band's share of the power in the misses given the past, as a score."""
+    line, (starts, widths) = pool.shared(Timeline), pool.shared(_band_edges).T
+    power = line.spectrum(pool.shared(views)[-1].misses)
+    power /= np.maximum(power.sum(axis=0), 1e-6)
+    frequencies = np.arange(widths.sum()) + np.repeat(starts - (widths.cumsum() - widths), widths)
+    shares = members_matrix(np.split(frequencies, widths.cumsum()[:-1]), len(power)) @ power
+    scores = _scores(np.sqrt(np.sqrt(shares, out=shares), out=shares))  # which is nearly normal
+    scores -= np.sqrt(2 * np.log(len(power) / widths), dtype=np.float32)[:, np.newaxis]
+    return scores
 
 
 def _period(pool: Pool) -> float:
     """Of the observation's strongest band, in steps of the grid."""
-    line, (scores, starts, widths) = pool.shared(Timeline), pool.shared(_bands)
-    start, width = starts[scores[:, 0].argmax()], widths[scores[:, 0].argmax()]
+    line = pool.shared(Timeline)
+    start, width = pool.shared(_band_edges)[pool.shared(_bands)[:, 0].argmax()]
     frequencies = np.arange(start, start + width)
-    power = line.spectrum(pool.scores[:, :1])[0, frequencies].astype(float) ** 2
+    power = line.spectrum(pool.scores[:, :1])[frequencies, 0].astype(float) ** 2
     return float(line.padded / np.average(frequencies, weights=power + 1e-30))
 
 
@@ -168,10 +168,11 @@ def _burstiness(pool: Pool) -> Array:
     sizes = sizes - sizes.mean(axis=0)
     total, weight = np.zeros(pool.rows, np.float32), 0.0
     for lag, share in enumerate(_BURST_WEIGHTS[: int(np.median(line.lengths)) // 3 + 1], 1):
-        follows = line.follows(lag).astype(np.float32)
-        total += share * np.einsum("i,ij,ij->j", follows, sizes[lag:], sizes[:-lag])
+        follows = line.follows(lag)
+        later = sizes[lag:] if follows.all() else sizes[lag:] * follows[:, np.newaxis]
+        total += share * np.einsum("ij,ij->j", later, sizes[:-lag])
         weight += share * follows.sum()
-    return ratio(total / weight, np.maximum(np.square(sizes).mean(axis=0), 1e-8), 0).astype(np.float32)
+    return ratio(total / weight, np.maximum(mean_square(sizes), 1e-8), 0).astype(np.float32)
 
 
 def _bursts(case: Case) -> Account:
@@ -206,7 +207,7 @@ def _feedback(case: Case) -> Account:
     if not case.failed:
         return Account("", case.quote())
     pool, responses = case.pool, case.pool.shared(_responses)
-    scores = _scores(responses)[:, 0]
+    scores = _scores(responses.copy())[:, 0]
     is_size = abs(scores[1]) > abs(scores[0])
     high = bool(scores[int(is_size)] > 0)
     if is_size:
@@ -252,7 +253,7 @@ CHECKS = (
     ),
     _dynamic(
         "cycle",
-        statistic=lambda pool: pool.shared(_bands)[0].max(axis=0),
+        statistic=lambda pool: pool.shared(_bands).max(axis=0),
         tail="upper",
         describe=_cycle,
         question="Do the data have a cycle that the model lacks?",
@@ -283,7 +284,7 @@ CHECKS = (
     ),
     _dynamic(
         "feedback",
-        statistic=lambda pool: np.abs(_scores(pool.shared(_responses))).max(axis=0),
+        statistic=lambda pool: np.abs(_scores(pool.shared(_responses).copy())).max(axis=0),
         tail="upper",
         describe=_feedback,
         question="Does each value depend on the last in the same way as in the model?",

@@ -9,12 +9,11 @@ from mcviz.core.arrays import Array, ratio
 from mcviz.core.text import capital
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.patterns import pattern
-from mcviz.diagnose.pool import Pool, mean_square, standardised
+from mcviz.diagnose.pool import Pool, cell_means, cell_sums, mean_square, standardised
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.axes import Axis, Grouping, bins, centred_ranks
 from mcviz.diagnose.scan.pictures import along_axis
-from mcviz.diagnose.scan.search import cell_means, cell_sums
 from mcviz.diagnose.scan.views import views
 from mcviz.diagnose.timeline import Timeline, has_series
 

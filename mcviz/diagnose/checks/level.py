@@ -10,12 +10,11 @@ from mcviz.core.text import capital, number
 from mcviz.diagnose import places
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.patterns import pattern
-from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.pool import Pool, cell_sums
 from mcviz.diagnose.profiles import Picture, profile, rank_profile
 from mcviz.diagnose.quotes import Quantity, quantiles
 from mcviz.diagnose.scan.axes import EXPECTED, Axis, bins, centred_ranks, expected_axis, placing_axes
 from mcviz.diagnose.scan.pictures import along_axis
-from mcviz.diagnose.scan.search import cell_sums
 from mcviz.diagnose.scan.views import View
 
 _KIN = PATTERNS | SYMPTOMS

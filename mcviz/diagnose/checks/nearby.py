@@ -13,7 +13,7 @@ from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check,
 from mcviz.diagnose.pool import Pool, mean_square, standardised
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan import regions, words
-from mcviz.diagnose.scan.axes import centred_ranks, placing_axes
+from mcviz.diagnose.scan.axes import TIME_CELLS, placing_axes
 from mcviz.diagnose.scan.declare import scan_check
 from mcviz.diagnose.scan.regions import Regions
 from mcviz.diagnose.scan.search import Found
@@ -22,18 +22,16 @@ from mcviz.diagnose.timeline import has_series
 
 def _parts(pool: Pool, *, scatter: bool = False) -> Iterator[Regions]:
     """Stretches of time, bands and blocks of the map, and patches of either."""
-    axes = placing_axes(pool)
+    axes = pool.shared(placing_axes)
+    is_one_series = pool.axes == ["time"] and not pool.series.any()
     for axis in axes:
-        yield from regions.stretches(axis, with_slope=scatter)
-    is_covered = pool.axes == ["time"] and not pool.series.any() and pool.size <= regions.TIME_CELLS
-    if not is_covered:
-        yield from regions.patches(pool, least=9 if scatter else 0)
+        least = 6 if scatter or (is_one_series and pool.size >= 30) else 2
+        yield from regions.stretches(axis, least=least, with_slope=scatter)
+    least = 9 if scatter else 5 if len(pool.axes) > 1 and pool.size >= 20 else 3
+    are_stretched = is_one_series and pool.size <= TIME_CELLS  # the longer ones are in hand
+    yield from regions.patches(pool, least, 5 if are_stretched else np.inf)
     if len(space := [axis for axis in axes if not axis.is_time]) == 2:
         yield from regions.blocks(pool, *space)
-
-
-def _phases(pool: Pool) -> list[Regions]:
-    return list(regions.phases(pool))
 
 
 def _latest(case: Case, found: Found) -> Account:
@@ -44,14 +42,12 @@ def _latest(case: Case, found: Found) -> Account:
 
 def _slopes(pool: Pool) -> Array:
     """Axes × rows, each standardised."""
-    return standardised(
-        np.array([slope(pool, centred_ranks(pool.sites[name].to_numpy(float))) for name in pool.axes])
-    )
+    return standardised(np.array([slope(pool, axis.ranks) for axis in pool.shared(placing_axes)]))
 
 
 def _trend(case: Case) -> Account:
     pool = case.pool
-    axis = placing_axes(pool)[int(np.abs(pool.shared(_slopes)[:, 0]).argmax())]
+    axis = pool.shared(placing_axes)[int(np.abs(pool.shared(_slopes)[:, 0]).argmax())]
     return along(case, axis.title, places.filled(pool.table[axis.name]), in_time=axis.is_time, name=axis.name)
 
 
@@ -117,7 +113,7 @@ CHECKS = (
     ),
     scan_check(
         "bend",
-        lambda pool: [curves for axis in placing_axes(pool) for curves in regions.bends(axis)],
+        lambda pool: [curves for axis in pool.shared(placing_axes) for curves in regions.bends(axis)],
         "Do the misses curve across space or time?",
         describe=words.bend,
         needs=_have_room,
@@ -142,7 +138,7 @@ CHECKS = (
     ),
     scan_check(
         "rhythm",
-        lambda pool: pool.shared(_phases),
+        regions.phases,
         "Do the misses follow the calendar, or any other fixed period?",
         last_view_only=True,
         needs=lambda pool: _have_room(pool) and "time" in pool.axes,
@@ -151,15 +147,15 @@ CHECKS = (
     ),
     scan_check(
         "scatter: rhythm",
-        lambda pool: pool.shared(_phases),
-        "Does the scatter follow the calendar, or any other fixed period?",
+        lambda pool: regions.phases(pool, calendar_only=True),
+        "Does the scatter follow the calendar?",
         scatter=True,
         needs=lambda pool: pool.size >= 40 and "time" in pool.axes,
         weight=0.2,
     ),
     scan_check(
         "latest",
-        lambda pool: regions.last_few(placing_axes(pool)[-1]),
+        lambda pool: regions.last_few(pool.shared(placing_axes)[-1]),
         "Do the last few values follow from those before?",
         last_view_only=True,
         describe=_latest,

@@ -41,13 +41,15 @@ def _floor(pool: Pool) -> float:
 
 
 def _piles(pool: Pool) -> _Piles:
-    values, floor, counts = pool.shared(recorded).values, pool.shared(_floor), np.empty((3, pool.rows))
+    values, floor, counts = pool.shared(recorded).values, pool.shared(_floor), np.zeros((3, pool.rows))
     for part in batches(pool.rows, pool.size, max(2**16, 16 * pool.size)):
         rows = np.ascontiguousarray(values[:, part].T)
         rows.sort(axis=1)
         repeats = (rows[:, 1:] == rows[:, :-1]) & (rows[:, 1:] != floor)
-        at_ends = [repeats & (rows[:, 1:] == rows[:, [end]]) for end in (0, -1)]
-        counts[:, part] = [np.count_nonzero(which, axis=1) for which in (*at_ends, repeats)]
+        counts[2, part] = repeats.view(np.uint8).sum(axis=1, dtype=np.int32)
+        for place, end in enumerate((0, -1)):
+            piled = np.flatnonzero(repeats[:, end])
+            counts[place, part.start + piled] = (rows[piled] == rows[piled, end, np.newaxis]).sum(axis=1) - 1
     return _Piles(counts[0] + 1, counts[1] + 1, counts[2])
 
 
@@ -114,10 +116,12 @@ def _rarity(pool: Pool) -> Array:
 
 
 def _longest_spells(pool: Pool) -> Array:
-    repeats, rarity, longest = pool.shared(_repeats), _rarity(pool), np.zeros(pool.rows, np.float32)
-    rows = np.flatnonzero(repeats.any(axis=0))
-    for part in batches(len(rows), pool.size, max(2**16, 16 * pool.size)):
-        longest[rows[part]] = _spells(repeats[:, rows[part]], rarity).max(axis=0)
+    """Repeats are few, so only they are visited."""
+    rows, steps = np.nonzero(pool.shared(_repeats).T)
+    starts = np.flatnonzero((np.diff(steps, prepend=-2) != 1) | (np.diff(rows, prepend=-1) != 0))
+    longest = np.zeros(pool.rows, np.float32)
+    if len(starts):
+        np.maximum.at(longest, rows[starts], np.add.reduceat(_rarity(pool)[steps], starts))
     return np.round(longest, 3)
 
 

@@ -108,7 +108,7 @@ def _joint(case: Case) -> Account:
     pool, whitened, amplified = case.pool, case.pool.whitened, is_amplified(case)
     assert whitened.misses is not None
     lead = f"on average a {case.site} differs from what the others imply by"
-    size = miss_size(case, lead, whitened.misses * whitened.given_sd.astype(np.float32)[:, np.newaxis])
+    size = in_units(case, lead, pool.average_size(whitened.misses, whitened.given_sd), case.high)
     sites = case.largest(np.abs(whitened.first_row)) if case.high else np.empty(0, int)
     if np.min(whitened.given_sd) > 0.95 and not amplified:  # the sites are unrelated, so it is plain scatter
         how = "stray further from" if case.high else "lie closer to"

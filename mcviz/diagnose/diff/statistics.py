@@ -109,6 +109,7 @@ def _overall_checks(pool: Pool, shuffles: Shuffles) -> Iterator[Measured]:
             question = f"Has this changed: {uncapital(check.measure)}?"
             found = np.abs(shuffles.gaps(standard[np.newaxis])[0])
             yield Measured(check.name, _kind_of(check), question, check.weight, found)
+    pool.forget()
 
 
 def _kind_of(check: Check) -> ChangeKind:

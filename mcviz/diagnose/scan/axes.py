@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from mcviz.core.arrays import Array
+from mcviz.core.lazy import lazy
 from mcviz.core.text import number, shorten
 from mcviz.diagnose import places
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.timeline import Timeline
 
 EXPECTED = "expected value"
+TIME_CELLS, _CELLS = 160, 16
 _TITLES = {"lon": "longitude", "lat": "latitude", "x": "the x coordinate", "y": "the y coordinate"}
 
 
@@ -22,7 +23,18 @@ class Axis:
     name: str
     title: str  # as it reads in a sentence
     values: Array  # for the varied sites
-    say: Callable[[float], str] = partial(number, digits=4)
+    say: Callable[[float], str] = lambda value: number(value, 4)
+
+    @lazy
+    def ranks(self) -> Array:
+        return centred_ranks(self.values)
+
+    @lazy
+    def cells(self) -> Array:
+        """The bins that stretches are made of. In a short record each time has one, so a step can be dated."""
+        if not self.is_time:
+            return bins(self.values, _CELLS)
+        return bins(self.values, TIME_CELLS if len(np.unique(self.values)) <= TIME_CELLS else 2 * _CELLS)
 
     @property
     def is_time(self) -> bool:
@@ -70,7 +82,7 @@ def expected_axis(pool: Pool) -> Axis:
 def covariates(pool: Pool) -> list[Axis]:
     return [
         Axis(name, shorten(name, 40), places.filled(pool.sites[name]))
-        for name in _descriptions(pool)
+        for name in pool.shared(_descriptions)
         if _is_numeric(pool, name)
     ]
 
@@ -78,7 +90,7 @@ def covariates(pool: Pool) -> list[Axis]:
 def groupings(pool: Pool) -> list[Grouping]:
     """The text columns; and on a map that is followed over time, the places."""
     found = []
-    for name in _descriptions(pool):
+    for name in pool.shared(_descriptions):
         column = pool.sites[name]
         if not _is_numeric(pool, name) and column.nunique() <= pool.size / 2:
             found.append(_grouping(name, places.group_numbers(column), column))

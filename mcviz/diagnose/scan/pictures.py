@@ -7,9 +7,9 @@ import numpy as np
 from mcviz.core.arrays import Array
 from mcviz.core.text import capital
 from mcviz.diagnose.declaration import Case
+from mcviz.diagnose.pool import cell_means
 from mcviz.diagnose.profiles import Profile, profile
 from mcviz.diagnose.scan.axes import Axis, Grouping, bins
-from mcviz.diagnose.scan.search import cell_means
 from mcviz.diagnose.scan.views import View
 
 _MOST_BINS, _MOST_GROUPS = 9, 31

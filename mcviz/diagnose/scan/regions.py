@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ import pandas as pd
 from mcviz.core.arrays import Array
 from mcviz.core.text import listing, site_name, without_output
 from mcviz.diagnose.pool import Pool
-from mcviz.diagnose.scan.axes import Axis, Grouping, bins, centred_ranks
+from mcviz.diagnose.scan.axes import Axis, Grouping, bins
 from mcviz.diagnose.timeline import Timeline
 
-TIME_CELLS, _CELLS, _MAP_CELLS = 100, 20, 8
-_LONGEST_PERIOD = 31
+_MAP_CELLS = 6
+# Each square of the map's grid: its column, its row and its side.
+_SQUARES = np.array([(*at, side) for side in range(1, 5) for at in np.ndindex((_MAP_CELLS - side + 1,) * 2)])
+_PERIODS = (*range(2, 17), 24, 28, 30, 52)  # the check on cycles sees the others
 # Periods that people keep get the benefit of the doubt, as if they had this many rivals.
 _CALENDAR = {7: 8, 12: 50, 4: 40, 24: 200, 52: 200}
 _LAST_FEW = (1, 3, 6, 10)
@@ -40,6 +43,7 @@ class Regions:
     # How many like it there are to choose from. The best of many must be further out to count as much.
     rivals: Array | float = 1
     smooth: Array = field(default_factory=lambda: np.empty(0, int))  # rows of `weights` that are curves
+    are_small: bool = False  # each miss given the rest shows these better, so only that view is searched
 
     def shape(self, which: int) -> Array:
         """One region's weight at each site."""
@@ -47,29 +51,38 @@ class Regions:
         return np.ravel(row if isinstance(row, np.ndarray) else row.toarray())[self.cells].astype(float)
 
 
-def _members(listed: Sequence[Array], cells: int) -> Any:
+def members_matrix(listed: Sequence[Array], cells: int) -> Any:
+    """Sparse, with a row for each of the lists and a 1 for each cell in it."""
     from scipy.sparse import csr_array
 
     starts = np.cumsum([0, *map(len, listed)])
     return csr_array((np.ones(starts[-1], np.float32), np.concatenate(listed), starts), (len(listed), cells))
 
 
-def stretches(axis: Axis, *, with_slope: bool = False) -> Iterator[Regions]:
-    """From two sites to half of them. One that reaches an end is a step, of which there are few."""
-    cells = bins(axis.values, TIME_CELLS if axis.is_time else _CELLS)
-    sizes = np.bincount(cells)
-    count, before = len(sizes), np.append(0, sizes.cumsum())
+@lru_cache(maxsize=16)
+def _spans(sizes: tuple[int, ...], least: int) -> Array:
+    """Stretches × 2: the first cell of each and the one after its last, for cells that hold so many sites."""
+    count, before = len(sizes), np.append(0, np.cumsum(sizes))
     cuts = np.unique(np.linspace(1, count - 1, 30).round().astype(int))
-    spans = {((0, cut) if before[cut] <= len(cells) / 2 else (cut, count)): 5.0 for cut in cuts}
-    for length in np.unique(np.geomspace(1, max(1, count // 2), 10).round().astype(int)):
-        for start in range(1, count - length, max(1, length // 4)):
-            spans.setdefault((start, start + length), 5 + 3 * count / length)
-    kept = [span for span in spans if 2 <= before[span[1]] - before[span[0]] <= 0.6 * len(cells)]
-    weights = [(start <= np.arange(count)) & (np.arange(count) < stop) for start, stop in kept]
-    rivals = [spans[span] for span in kept]
+    is_early = before[cuts] <= before[-1] / 2
+    found = [np.column_stack([np.where(is_early, 0, cuts), np.where(is_early, cuts, count)])]
+    for length in np.unique(np.geomspace(1, max(1, count // 2), 9).round().astype(int)):
+        starts = np.arange(1, count - length, max(1, (length + 1) // 3))
+        found.append(np.column_stack([starts, starts + length]))
+    spans = np.concatenate(found)
+    held = before[spans[:, 1]] - before[spans[:, 0]]
+    return spans[(held >= least) & (held <= 0.6 * before[-1])]
+
+
+def stretches(axis: Axis, *, least: int = 2, with_slope: bool = False) -> Iterator[Regions]:
+    """From `least` sites to half of them. One that reaches an end is a step, of which there are few."""
+    cells, sizes = axis.cells, np.bincount(axis.cells)
+    count, kept = len(sizes), _spans(tuple(sizes.tolist()), least)
+    weights = ((kept[:, :1] <= np.arange(count)) & (np.arange(count) < kept[:, 1:])).astype(np.float32)
+    rivals = np.where((kept[:, 0] == 0) | (kept[:, 1] == count), 5, 5 + 3 * count / np.diff(kept)[:, 0])
     if with_slope and count > 2:
-        weights.append(np.bincount(cells, centred_ranks(axis.values)) / sizes)
-        rivals.append(1)
+        weights = np.vstack([weights, np.bincount(cells, axis.ranks) / sizes], dtype=np.float32)
+        rivals = np.append(rivals, 1)
 
     def region(which: int) -> Region:
         start, stop = kept[which] if which < len(kept) else (count // 2, count)
@@ -79,22 +92,22 @@ def stretches(axis: Axis, *, with_slope: bool = False) -> Iterator[Regions]:
         elsewhere = axis.where(rest.min(), rest.max()) if is_step else ""
         return Region(axis.where(within.min(), within.max()), elsewhere, axis)
 
-    if weights:
-        smooth = np.arange(len(kept), len(weights))
-        yield Regions(cells, np.array(weights, np.float32), region, np.array(rivals), smooth)
+    if len(weights):
+        yield Regions(cells, weights, region, rivals, smooth=np.arange(len(kept), len(weights)))
 
 
 def bends(axis: Axis) -> Iterator[Regions]:
     """A parabola in the rank, and one in the value, which finds what a straight line on it misses."""
-    cells = bins(axis.values, TIME_CELLS if axis.is_time else 2 * _CELLS)
+    cells = axis.cells
     sizes = np.bincount(cells)
     if len(sizes) < 3:
         return
     curves = []
-    for along in (centred_ranks(axis.values), (axis.values - axis.values.min()) / np.ptp(axis.values)):
+    for along in (axis.ranks, (axis.values - axis.values.min()) / np.ptp(axis.values)):
         middles = np.bincount(cells, along) / sizes
-        line = np.polynomial.Polynomial.fit(middles, middles**2, 1, w=np.sqrt(sizes))
-        curves.append(middles**2 - line(middles))
+        middles -= np.average(middles, weights=sizes)
+        curve = middles**2 - np.average(middles**2, weights=sizes)
+        curves.append(curve - middles * (sizes @ (curve * middles)) / (sizes @ middles**2))
     ends = "at the start and the end" if axis.is_time else f"at both ends of the range of {axis.title}"
     said = Region(ends, "in the middle", axis)
     yield Regions(cells, np.array(curves, np.float32), lambda _: said, smooth=np.arange(2))
@@ -110,13 +123,17 @@ def last_few(axis: Axis) -> Iterator[Regions]:
         yield Regions(cells, weights, lambda i: Region(axis.where(times[-counts[i]], times[-1]), axis=axis))
 
 
-def patches(pool: Pool, least: int = 0) -> Iterator[Regions]:
+def patches(pool: Pool, least: int, most: float = np.inf) -> Iterator[Regions]:
     """Each site with its nearest, in space and time."""
-    listed = [members for same_size in pool.patches if same_size.shape[1] >= least for members in same_size]
+    listed = [
+        members for same_size in pool.patches if least <= same_size.shape[1] <= most for members in same_size
+    ]
     if listed:
         rivals = 5 + 3 * pool.size / np.array([len(members) for members in listed])
-        weights = _members(listed, pool.size)
-        yield Regions(np.arange(pool.size), weights, lambda which: _patch(pool, listed[which]), rivals)
+        weights = members_matrix(listed, pool.size)
+        yield Regions(
+            np.arange(pool.size), weights, lambda i: _patch(pool, listed[i]), rivals, are_small=True
+        )
 
 
 def _patch(pool: Pool, members: Array) -> Region:
@@ -137,13 +154,11 @@ def blocks(pool: Pool, across: Axis, up: Axis) -> Iterator[Regions]:
     """Squares of a coarse grid on the map, for patches too large to be a site's nearest."""
     column, row = bins(across.values, _MAP_CELLS), bins(up.values, _MAP_CELLS)
     used, cells, sizes = np.unique(column * _MAP_CELLS + row, return_inverse=True, return_counts=True)
-    at, weights, rivals = np.column_stack(np.divmod(used, _MAP_CELLS)), [], []
-    for side in (1, 2, 3, 4, 5):
-        for corner in np.ndindex(_MAP_CELLS - side + 1, _MAP_CELLS - side + 1):
-            inside = ((at >= corner) & (at < np.add(corner, side))).all(axis=1)
-            if pool.patches[-1].shape[1] < sizes @ inside <= pool.size / 2:
-                weights.append(inside)
-                rivals.append(5 + 3 * (_MAP_CELLS / side) ** 2)
+    at = np.column_stack(np.divmod(used, _MAP_CELLS))
+    corners, sides = _SQUARES[:, np.newaxis, :2], _SQUARES[:, 2]
+    weights = ((at >= corners) & (at < corners + sides[:, np.newaxis, np.newaxis])).all(axis=2)
+    kept = (weights @ sizes > pool.patches[-1].shape[1]) & (weights @ sizes <= pool.size / 2)
+    weights, rivals = weights[kept], 5 + 3 * (_MAP_CELLS / sides[kept]) ** 2
 
     def region(which: int) -> Region:
         members = np.flatnonzero(weights[which][cells])
@@ -151,8 +166,8 @@ def blocks(pool: Pool, across: Axis, up: Axis) -> Iterator[Regions]:
         offsets = pool.points[members] - pool.points[members].mean(axis=0)
         return _patch(pool, members[np.argsort((offsets**2).sum(axis=1), kind="stable")])
 
-    if weights:
-        yield Regions(cells, np.array(weights, np.float32), region, np.array(rivals))
+    if len(weights):
+        yield Regions(cells, weights.astype(np.float32), region, rivals)
 
 
 def groups(grouping: Grouping) -> Iterator[Regions]:
@@ -162,10 +177,10 @@ def groups(grouping: Grouping) -> Iterator[Regions]:
         other = f"in {grouping.labels[1 - which]}" if count == 2 else ""
         return Region(f"in {grouping.labels[which]}", other, cells=grouping)
 
-    yield Regions(grouping.codes, _members(list(np.arange(count)[:, np.newaxis]), count), region)
+    yield Regions(grouping.codes, members_matrix(list(np.arange(count)[:, np.newaxis]), count), region)
 
 
-def phases(pool: Pool) -> Iterator[Regions]:
+def phases(pool: Pool, *, calendar_only: bool = False) -> Iterator[Regions]:
     """Each phase of each period that comes round at least three times, and runs of phases in a calendar."""
     line = pool.shared(Timeline)
     steps = np.floor(np.round((line.time - line.time.min()) / line.step, 4) + 0.5).astype(int)
@@ -173,15 +188,16 @@ def phases(pool: Pool) -> Iterator[Regions]:
     for grouping, preposition in calendars:
         yield _runs_of_phases(grouping, preposition)
     times, cells = np.unique(steps, return_inverse=True)
-    periods = [p for p in sorted({*range(2, _LONGEST_PERIOD + 1), *_CALENDAR}) if 3 * p <= len(times)]
+    periods = [p for p in (_CALENDAR if calendar_only else _PERIODS) if 3 * p <= len(times)]
     listed, rivals, said = [], [], []
     for period in periods:
         is_kept, phase = period in _CALENDAR, times % period
         if any(len(grouping.labels) == period for grouping, _ in calendars):
             continue
+        of_phase = [np.flatnonzero(phase == start) for start in range(period)]
         for width in _widths(period) if is_kept else [1]:
-            for start in range(0, period, max(1, width // 3)):
-                members = np.flatnonzero((phase - start) % period < width)
+            for start in range(0, period, max(1, width // 2)):
+                members = np.concatenate([of_phase[(start + offset) % period] for offset in range(width)])
                 if 0 < len(members) < len(times):
                     listed.append(members)
                     rivals.append(_CALENDAR.get(period, 100 * period))
@@ -201,11 +217,11 @@ def phases(pool: Pool) -> Iterator[Regions]:
         return Region(f"every {every} ({at}, and so on)", cells=grouping)
 
     if listed:
-        yield Regions(cells, _members(listed, len(times)), region, np.array(rivals))
+        yield Regions(cells, members_matrix(listed, len(times)), region, np.array(rivals))
 
 
 def _widths(period: int) -> list[int]:
-    return sorted({width for width in (1, 2, 3, period // 3, period // 2) if 0 < width <= period / 2})
+    return sorted({width for width in (1, 2, period // 4, period // 2) if 0 < width <= period / 2})
 
 
 def _calendars(pool: Pool, line: Timeline) -> Iterator[tuple[Grouping, str]]:
@@ -238,4 +254,4 @@ def _runs_of_phases(grouping: Grouping, preposition: str) -> Regions:
         where = f"{preposition} {listing(names)}" if len(names) <= 3 else f"from {names[0]} to {names[-1]}"
         return Region(where, cells=grouping)
 
-    return Regions(grouping.codes, _members(listed, period), region, _CALENDAR.get(period, 3 * period))
+    return Regions(grouping.codes, members_matrix(listed, period), region, _CALENDAR.get(period, 3 * period))

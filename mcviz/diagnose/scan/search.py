@@ -1,14 +1,17 @@
 """For every data set alike, the region that differs most from the rest."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from mcviz.core.arrays import Array, batches
-from mcviz.diagnose.pool import standardised
+from mcviz.diagnose.pool import cell_sums, standardised
 from mcviz.diagnose.scan.regions import Regions
 from mcviz.diagnose.scan.views import View
+
+_FEW_CELLS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,47 +28,52 @@ class Found:
 
 
 def search(
-    choices: Iterable[Regions], views: Iterable[View], *, scatter: bool, pooled: bool = False
+    choices: Sequence[Regions], views: Sequence[View], *, scatter: bool, pooled: bool = False
 ) -> Found:
     """A row scores its largest contrast, less what the choice among so many would give by chance.
 
-    `pooled` takes a fourth-power mean instead, which notices many regions a little off as well as one far off.
+    `pooled` takes a fourth-power mean instead, to notice many regions a little off as well as one far off.
     """
-    choices, best, scores = list(choices), [], []
+    best, scores = [], []
     for view in views:
-        matrix = view.matrix(scatter)
         for regions in choices:
+            if regions.are_small and view is not views[-1]:
+                continue
             count = regions.weights.shape[0]
-            handicap = np.sqrt(2 * np.log(np.e * np.broadcast_to(regions.rivals, count)), dtype=np.float32)
-            score = np.full(matrix.shape[1], 0 if pooled else -np.inf, np.float32)
-            for part, contrasts in _contrasts(regions, matrix):
+            rivals = np.broadcast_to(regions.rivals, count)
+            handicap = (np.sqrt(2 * np.log(np.e * rivals)) - np.sqrt(2)).astype(np.float32)
+            score = np.full(view.misses.shape[1], 0 if pooled else -np.inf, np.float32)
+            for part, contrasts in _contrasts(regions, view, scatter):
                 own = np.round(np.abs(contrasts[:, 0]) - handicap[part], 4)
                 top = int(own.argmax())
                 best.append((own[top], regions, part.start + top, view, contrasts[top].copy()))
                 if pooled:
                     score += np.square(np.square(contrasts)).sum(axis=0) / count
                 else:
-                    np.abs(contrasts, out=contrasts)
-                    contrasts -= handicap[part, np.newaxis] - np.sqrt(2, dtype=np.float32)
-                    np.maximum(score, contrasts.max(axis=0), out=score)
+                    np.maximum(score, _largest(contrasts, handicap[part]), out=score)
             scores.append(np.sqrt(np.sqrt(score)) if pooled else score)
     return Found(np.max(scores, axis=0), *max(best, key=lambda entry: entry[0])[1:])
 
 
-def _contrasts(regions: Regions, matrix: Array) -> Iterator[tuple[slice, Array]]:
-    sums = cell_sums(regions.cells, matrix)
-    sums -= np.outer((np.bincount(regions.cells) / len(matrix)).astype(np.float32), sums.sum(axis=0))
-    for part in batches(regions.weights.shape[0], matrix.shape[1], 2**18):
-        yield part, standardised(regions.weights[part] @ sums)
+def _largest(contrasts: Array, handicap: Array) -> Array:
+    """Regions of one size come together and share a handicap, which saves a pass over them."""
+    np.abs(contrasts, out=contrasts)
+    edges = [0, *(np.flatnonzero(np.diff(handicap)) + 1), len(handicap)]
+    return np.max(
+        [contrasts[start:stop].max(axis=0) - handicap[start] for start, stop in pairwise(edges)], axis=0
+    )
 
 
-def cell_sums(cells: Array, matrix: Array, weights: Array | None = None) -> Array:
-    """Cells × rows."""
-    from scipy.sparse import csc_array
-
-    weights = np.ones(len(cells), matrix.dtype) if weights is None else weights.astype(matrix.dtype)
-    return csc_array((weights, cells, np.arange(len(cells) + 1)), (cells.max() + 1, len(cells))) @ matrix
-
-
-def cell_means(cells: Array, matrix: Array) -> Array:
-    return cell_sums(cells, matrix) / np.maximum(np.bincount(cells), 1)[:, np.newaxis]
+def _contrasts(regions: Regions, view: View, scatter: bool) -> Iterator[tuple[slice, Array]]:
+    """Regions × rows, a batch at a time: each against the rest, in standard deviations."""
+    weights, (sites, rows) = regions.weights, view.misses.shape
+    shares = (np.bincount(regions.cells) / sites).astype(np.float32)
+    if len(shares) > _FEW_CELLS:
+        sums = cell_sums(regions.cells, view.matrix(scatter))
+        sums -= np.outer(shares, sums.sum(axis=0))
+    else:  # it is quicker to take the rest away in the weights
+        sums = view.by_cell(regions.cells, scatter)
+        weights = weights if isinstance(weights, np.ndarray) else weights.toarray()
+        weights = weights - (weights @ shares)[:, np.newaxis]
+    for part in batches(weights.shape[0], rows, 2**17):
+        yield part, standardised(weights[part] @ sums)

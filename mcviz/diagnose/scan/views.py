@@ -4,7 +4,7 @@ import numpy as np
 
 from mcviz.core.arrays import Array, row_dot
 from mcviz.core.lazy import lazy
-from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.pool import Pool, cell_sums
 from mcviz.diagnose.timeline import Timeline, has_series
 
 _FAR, _WILD = 5, 3.5  # a miss given the rest counts as no larger, so that one site cannot make a region
@@ -16,6 +16,7 @@ class View:
 
     def __init__(self, misses: Array, given: str = "") -> None:
         self.misses, self.given = misses, given  # `given` is such as "given the values before"
+        self._by_cell: dict[tuple[bytes, bool], Array] = {}
 
     @lazy
     def sizes(self) -> Array:
@@ -25,6 +26,15 @@ class View:
 
     def matrix(self, scatter: bool) -> Array:
         return self.sizes if scatter else self.misses
+
+    def by_cell(self, cells: Array, scatter: bool) -> Array:
+        """Cells × rows of sums. Several scans use the same cells."""
+        key = (cells.tobytes(), scatter)
+        if key not in self._by_cell:
+            matrix = self.matrix(scatter)
+            are_sites = np.array_equal(cells, np.arange(len(cells)))
+            self._by_cell[key] = matrix if are_sites else cell_sums(cells, matrix)
+        return self._by_cell[key]
 
 
 def views(pool: Pool) -> list[View]:
@@ -37,10 +47,10 @@ def views(pool: Pool) -> list[View]:
         alike = row_dot(given, simplest.z).mean(dtype=float) / pool.rows
     else:
         assert simplest.whitened.misses is not None
-        given, words = simplest.whitened.misses.copy(), f"given the other {pool.terms.sites}"
+        given, words = simplest.whitened.misses, f"given the other {pool.terms.sites}"
         alike = np.mean(simplest.whitened.given_sd)
     if alike > _UNRELATED:
         return [plain]
-    np.clip(given, -_WILD, _WILD, out=given)
+    given = np.clip(given, -_WILD, _WILD)
     given -= given.mean(axis=1, keepdims=True)
     return [plain, View(given, words)]

@@ -73,7 +73,9 @@ def scatter(case: Case, found: Found) -> Account:
     if high and abs(misses.mean()) > 0.8 * np.abs(misses).mean() and not view.given:
         # Large misses that all lie on one side are no noise.
         return level(case, replace(found, contrast=_level_contrast(pool.scores, shape > 0)))
-    there = Quantity("there the average miss is", pool.average_size(pool.z, inside), high, case.units)
+    there = Quantity(
+        "there the average miss is", pool.average_size(pool.z, inside / inside.mean()), high, case.units
+    )
     what = "noisier" if high else "calmer"
     if there.stands_out():
         fault, size = f"The data are {what} than the model {where}", case.quote(there)
