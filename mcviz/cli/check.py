@@ -14,7 +14,7 @@ from mcviz.core.text import count
 from mcviz.diagnose.assessment import Assessment, assess
 from mcviz.io.study_file import SavedStudy, to_bytes
 from mcviz.measure.notes import noise_share
-from mcviz.present.sentences.diagnosis import caveats, headline
+from mcviz.present.sentences.diagnosis import caveats, finding_sentences, headline
 from mcviz.stats.correlogram import Correlogram
 from mcviz.stats.monte_carlo import LEVEL, Verdict
 
@@ -56,12 +56,12 @@ def _summary(result: Assessment) -> list[Any]:
     from mcviz.present.report.summary_tables import SINGLE_TESTS, group_table, test_table, why_no_u
     from mcviz.present.sentences import verdicts
 
-    study, overall = result.study, result.overall
+    study = result.study
     sites = study.terms.count(len(study.observed))
     reading = [study.reading.sentence] if study.reading else []
     opening = [
         "\n".join([*headline(result).lines, *reading, *(f"Doubt: {doubt}" for doubt in result.doubts)]),
-        "\n".join(f"{place}. {finding.sentence}" for place, finding in enumerate(overall.findings, 1)),
+        "\n".join(f"{place}. {sentence}" for place, sentence in enumerate(finding_sentences(result), 1)),
         " ".join(caveats(result)),
         f"{study.name}, {count(study.runs, 'run')}, {sites}. {study.observation.description}.",
     ]

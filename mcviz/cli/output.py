@@ -61,7 +61,8 @@ def overall_fields(overall: Overall) -> dict[str, Any]:
     return {
         "p": overall.p,
         "verdict": str(overall.verdict),
-        "checks": [finding_fields(check) for check in overall.checks],
+        "exact": overall.exact,
+        "checks": [finding_fields(check) | {"family": check.family} for check in overall.checks],
         "findings": [finding_fields(finding) for finding in overall.findings],
         "outside_the_runs": asdict(overall.outside),
     }

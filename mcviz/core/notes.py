@@ -1,9 +1,11 @@
 """Notes and doubts as data: their kind, their text, and the options that settle them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from shlex import quote
 from typing import Any
+
+from mcviz.core.text import listing
 
 _MOST_SHOWN = 6
 
@@ -67,6 +69,28 @@ def with_flags(text: str, options: Sequence[Option]) -> str:
     if not options:
         return text
     return f"{text.removesuffix('.')} ({' or '.join(option.as_typed for option in options)})."
+
+
+def across_parts(parts: Mapping[str, Iterable[Note]], noun: str) -> list[Note]:
+    """Each part's notes under its name. A kind of note that three or more parts have is said once."""
+    alike: dict[str, dict[str, list[Note]]] = {}
+    for name, notes in parts.items():
+        for note in notes:
+            alike.setdefault(note.kind, {}).setdefault(name, []).append(note)
+    said = []
+    for by_part in alike.values():
+        if len(by_part) < 3:
+            said += [note.after(f"{name}: ") for name, notes in by_part.items() for note in notes]
+            continue
+        name, notes = next(iter(by_part.items()))
+        which = (
+            f"every {noun}"
+            if len(by_part) == len(parts)
+            else f"{len(by_part):,} {noun}s ({listing(by_part, 3)})"
+        )
+        example = "" if all(own == notes for own in by_part.values()) else f", such as {name}"
+        said += [note.after(f"In {which}{example}: ") for note in notes]
+    return said
 
 
 def as_notes(sentences: Iterable[str]) -> tuple[Note, ...]:

@@ -12,7 +12,7 @@ import pandas as pd
 from mcviz.core.arrays import Array, in_precision_of
 from mcviz.core.errors import InputError
 from mcviz.core.lazy import lazy
-from mcviz.core.notes import Note, as_notes
+from mcviz.core.notes import Note, across_parts, as_notes
 from mcviz.core.shown import Shown
 from mcviz.core.study import Study
 from mcviz.core.text import count, listing, number, site_name
@@ -117,7 +117,7 @@ class Assessment(Shown):
     def failed_statistics(self) -> tuple[str, ...]:
         """A message for each of the user's own statistics that could not be used."""
         if self.groups:
-            return tuple(problem for group in self.groups.values() for problem in group.failed_statistics)
+            return as_notes(problem for group in self.groups.values() for problem in group.failed_statistics)
         return self._own_statistics[1]
 
     @property
@@ -224,11 +224,14 @@ class Assessment(Shown):
         """What a reader must know before trusting the verdict."""
         study, terms = self.study, self.study.terms
         if self.groups:
-            inner = (n.after(f"{name}: ") for name, group in self.groups.items() for n in group.warnings)
+            inner = across_parts({name: group.warnings for name, group in self.groups.items()}, "group")
             return as_notes([_BY_GROUP, *layer_warnings(study), *inner])
         notes = [*self.failed_statistics, *layer_warnings(study)]
         if self.y2.verdict is Verdict.TOO_FEW_RUNS:
-            text = f"No verdict from {study.runs} runs: {self.y2.runs_needed} runs are needed."
+            text = (
+                f"From {study.runs} runs only an overwhelming miss can be found. For an exact test, "
+                f"or a pass, {self.y2.runs_needed} runs are needed."
+            )
             notes.append(Note("too few runs", text))
         constant = self.moments.squares == 0
         if constant.all():

@@ -116,7 +116,8 @@ class Case:
 
     def usual(self, values: Array | None = None) -> str:
         """The range of the middle 95% of the runs."""
-        return span(*Quantity("", self.statistic if values is None else values, self.high).usual())
+        low, high = quantiles((self.statistic if values is None else values)[1:], 0.025, 0.975)
+        return span(low, high)
 
     def accounts_for_misses(self, pattern: Array) -> frozenset[str]:
         """The symptoms, if this pattern over the varied sites makes up most of the excess in the misses."""

@@ -76,7 +76,7 @@ def _too_many_outside(exact: Overall, parts: Mapping[str, Overall]) -> Finding:
     p = max(outside_p(above, float(shares.mean()) - above, groups, runs), min(LEAST_P, exact.level))
     # What a true model would give if the groups all moved as one, which is the most that it could.
     null = np.searchsorted(chances_outside(groups, runs).cumsum(), (np.arange(1000) + 0.5) / 1000) / groups
-    fault = f"The data lie outside the range of the runs far too often, in {np.count_nonzero(shares):,} of the groups"
+    fault = f"The data lie outside the runs' range far too often, in {np.count_nonzero(shares):,} groups"
     size = (
         f"{outside.observed:,} of {outside.sites:,} values do ({outside.above:,} above and "
         f"{outside.observed - outside.above:,} below), where a true model leaves about "

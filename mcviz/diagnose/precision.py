@@ -75,11 +75,11 @@ def _roundest_row(values: Array, sd: Array) -> int | None:
 
 
 def _last_places(values: Array, sd: Array) -> Array:
-    """The place of each value's last digit, whether the row has fixed decimals or fixed significant figures."""
+    """The place of each value's last digit, for a row with fixed decimals or fixed significant figures."""
     if not values.any():
         return np.zeros(len(values))
     first = np.floor(np.log10(np.where(values == 0, sd, np.abs(values.astype(float)))) + 1e-6)
-    digits = 9 - sum(is_multiple(values, 10 ** (first - places)) for places in range(8))
+    digits = 9 - np.sum([is_multiple(values, 10 ** (first - places)) for places in range(8)], axis=0)
     last = (first - digits + 1)[values != 0].min()
     return 10 ** np.maximum(last, np.where(values == 0, last, first - digits.max() + 1))
 

@@ -14,7 +14,7 @@ from mcviz.core.text import number
 from mcviz.core.units import Units
 
 _SHARES = (0.95, 0.9, 0.8, 0.5)  # of the runs; the narrower ranges are for tests at a lax level
-PERCENT = Units("%")
+PLAIN, PERCENT = Units(), Units("%")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,8 @@ class Quantity:
     lead: str  # the words before the number, such as "the average is"
     values: Array  # for each row of the pool
     high: bool  # the fault says that the observation is above the runs
-    units: Units = Units()
+    units: Units = PLAIN
+    after: str = ""  # any words after the number
 
     def usual(self, share: float = 0.95) -> list[float]:
         return quantiles(self.values[1:], (1 - share) / 2, (1 + share) / 2)
@@ -36,15 +37,18 @@ class Quantity:
         (low, high), seen, runs = self.usual(share), float(self.values[0]), len(self.values) - 1
         # Figures enough to tell the value from the ends of the range, and those from each other.
         distinct = len({seen, low, high})
-        digits = next(
-            (n for n in range(2, 9) if len({number(v, n) for v in (seen, low, high)}) == distinct), 9
+        enough = (n for n in range(3, 9) if len({number(v, n) for v in (seen, low, high)}) == distinct)
+        digits = next(enough, 9)
+        digits = (
+            2 if digits == 3 and abs(seen) < 1 and abs(seen - np.clip(seen, low, high)) > 0.02 else digits
         )
-        digits = max(digits, 3) if abs(seen) >= 10 or self.units.unit not in ("", "%") else digits
         whole_range = round((1 - share) / 2 * (runs - 1)) == 0
         which = f"all {runs} runs" if whole_range else f"{share:.0%} of runs"
         ends = [number(end, digits) + ("%" if self.units is PERCENT else "") for end in (low, high)]
         value = f"{number(seen, digits)}%" if self.units is PERCENT else self.units.amount(seen, digits)
-        return f"{self.lead} {value}, where {which} give {' to '.join(dict.fromkeys(ends))}"
+        return (
+            f"{self.lead} {value}{self.after}, where {which} give {' to '.join(dict.fromkeys(ends))}".lstrip()
+        )
 
 
 def quote(offered: Iterable[Quantity | Iterable[Quantity]], statistic: Quantity, failed: bool) -> str:

@@ -10,7 +10,7 @@ from mcviz.diagnose.declaration import Account, Family, Topic
 from mcviz.diagnose.profiles import Picture
 from mcviz.stats.monte_carlo import MonteCarloTest, Verdict, runs_needed
 
-_FAR_BEYOND = 7  # in −log p: about a thousand times as surprising
+_FAR_BEYOND = 2.5  # in −log p: about twelve times as surprising
 
 
 @dataclass(frozen=True, eq=False)

@@ -114,4 +114,4 @@ def has_series(pool: Pool, least: int = 3) -> bool:
     if "time" not in pool.axes:
         return False
     line = pool.shared(Timeline)
-    return line.is_ordered and line.lengths[line.lengths >= least].sum() >= pool.size / 2
+    return bool(line.is_ordered and line.lengths[line.lengths >= least].sum() >= pool.size / 2)

@@ -1,6 +1,6 @@
 """Each data set against the others' correlation matrix: as a whole, and each site given the rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class Whitened:
     worst: Array  # each row's largest absolute standardised miss of a site given the rest
     first_row: Array  # those misses for row 0, a site each
     given_sd: Array  # the size of a usual miss given the rest, as a share of the site's own sd
-    misses: Array | None = None  # sites × rows: every standardised miss given the rest
+    misses: Array = field(default_factory=lambda: np.empty((0, 0)))  # those misses, sites × rows
 
 
 def whiten(z: Array, blocks: list[Array]) -> Whitened:

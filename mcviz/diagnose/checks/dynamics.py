@@ -211,7 +211,7 @@ def _feedback(case: Case) -> Account:
     is_size = abs(scores[1]) > abs(scores[0])
     high = bool(scores[int(is_size)] > 0)
     if is_size:
-        fault = f"After high values the data are {'noisier' if high else 'calmer'}, and after low ones the reverse, more than in the model"
+        fault = f"The data are {'noisier' if high else 'calmer'} after high values than the model implies"
         lead = "the change in the next miss's size, in standard deviations, is"
     else:
         fault = f"After unusually high or low values, the next is {case.units.more(high)} than in the model"

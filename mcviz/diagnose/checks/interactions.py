@@ -33,7 +33,7 @@ def _within(axis: Axis, grouping: Grouping) -> Array:
 
 
 def can_differ(axis: Axis, grouping: Grouping) -> bool:
-    return np.count_nonzero(np.bincount(grouping.codes, _within(axis, grouping) ** 2)) > 1
+    return bool(np.count_nonzero(np.bincount(grouping.codes, _within(axis, grouping) ** 2)) > 1)
 
 
 def _slopes(axis: Axis, grouping: Grouping, pool: Pool) -> tuple[Array, Array]:

@@ -26,7 +26,7 @@ def _bias(case: Case) -> Account:
     def quantities() -> Iterator[Quantity]:
         yield Quantity("the average is", pool.totals / len(pool.values), case.high, case.units)
         beyond = (pool.scores > 0 if case.high else pool.scores < 0).sum(axis=0)
-        yield Quantity(f"of {case.count(pool.size)}, the number {more} than is usual there is", beyond, True)
+        yield Quantity("", beyond, True, after=f" {case.sites} are {more} than is usual for them")
         yield Quantity("the average miss, in standard deviations, is", case.statistic, case.high)
 
     side = np.sign(pool.scores[:, 0]) == (1 if case.high else -1)
@@ -114,10 +114,10 @@ def _describe_zeros(case: Case) -> Account:
         fault += f", such as at {case.names(sites)}"
 
     def quantities() -> Iterator[Quantity]:
-        yield Quantity("their number is", at_floor.sum(axis=0), case.high)
+        yield Quantity("", at_floor.sum(axis=0), case.high, after=f" are {what}")
         for odds in (5, 20, 100):
-            lead = f"where under 1 run in {odds} is so, their number is"
-            yield Quantity(lead, at_floor[chances < 1 / odds].sum(axis=0), case.high)
+            lead = f"of the {case.sites} where under 1 run in {odds} is so,"
+            yield Quantity(lead, at_floor[chances < 1 / odds].sum(axis=0), case.high, after=" are")
 
     def picture() -> Picture:
         cells = bins(pool.all_means[floor], 5)
@@ -159,14 +159,9 @@ def along(
     ranks = centred_ranks(varied)
     slopes, (lower, upper) = slope(pool, ranks), quantiles(ranks, 1 / 3, 2 / 3)
     bottom, top, high = ranks <= min(lower, -1e-9), ranks >= max(upper, 1e-9), bool(slopes[0] > 0)
-    ends = "from the start to the end" if in_time else "from where it is low to where it is high"
-    fault = (
-        f"The misses drift over time, the data running ever {case.units.more(high)} against the model"
-        if in_time
-        else (
-            f"The misses change with {title}, the data running {case.units.more(high)} against the model as it rises"
-        )
-    )
+    ends = "from the start to the end" if in_time else "from its low values to its high ones"
+    over = "over time" if in_time else f"as {title} rises"
+    fault = f"Against the model, the data get {case.units.more(high)} {over}"
 
     def quantities() -> Iterator[Quantity]:
         change = pool.weighted_misses(top / top.sum() - bottom / bottom.sum())

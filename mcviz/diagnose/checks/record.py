@@ -71,7 +71,7 @@ def _limit(is_upper: bool, case: Case) -> Account:
     fault = f"The data pile up at their {end} value, {case.units.amount(pool.values[sites[0], 0], 5)}"
     return Account(
         fault,
-        case.quote(Quantity(f"the number of {case.sites} at that end is", case.statistic, True)),
+        case.quote(Quantity("", case.statistic, True, after=f" {case.sites} share it")),
         f"{cause} would do this" if is_wall else "",
         sites,
         explains=SYMPTOMS - {"site"} | {"heaping", "stuck", "peak", "zeros", "amplitude"} if is_wall else (),
@@ -88,7 +88,7 @@ def _ties(case: Case) -> Account:
         fault = f"The value {case.units.amount(pool.values[sites[0], 0], 5)} comes up again and again"
     return Account(
         fault,
-        case.quote(Quantity("the number of values that repeat another is", case.statistic, True)),
+        case.quote(Quantity("", case.statistic, True, after=" values repeat another")),
         "check whether it stands in for missing values" if len(sites) else "",
         sites,
         explains={"heaping"} if len(sites) else (),
@@ -137,10 +137,11 @@ def _stuck(case: Case) -> Account:
         case.names([sites[end]]) if pool.series.any() else time.say(time.values[spell[end]])
         for end in (0, -1)
     ]
+    value = case.units.amount(pool.values[sites[0], 0], 5)
     return Account(
-        f"The record is stuck at {case.units.amount(pool.values[sites[0], 0], 5)} from {ends[0]} to {ends[1]}",
+        f"The record is stuck at {value} from {ends[0]} to {ends[1]}",
         case.quote(
-            Quantity("the most equal values in a row is", lengths.max(axis=0), True),
+            Quantity("it has", lengths.max(axis=0), True, after=" equal values in a row"),
             Quantity("the number of repeats in that time is", repeats[spell[1:] - 1].sum(axis=0), True),
         ),
         "a jammed instrument, or a value carried forward, would do this",
@@ -205,9 +206,7 @@ def _heaping(case: Case) -> Account:
 
     return Account(
         fault,
-        case.quote(
-            Quantity(f"of {case.count(len(sites))}, the number on such a multiple is", counts[best], True)
-        ),
+        case.quote(Quantity(f"of {case.count(len(sites))},", counts[best], True, after=" are on one")),
         "rounding in the record would do this",
         explains=() if is_one_value else {"ties", "pile", "stuck", "joint", "rough"},
         picture=picture,
@@ -215,7 +214,7 @@ def _heaping(case: Case) -> Account:
 
 
 def _mark(name: str, **declared: Any) -> Check:
-    usual = {"needs": have_a_shape, "weight": 0.1, "grain": 1, "kin": SYMPTOMS - {"cluster"}}
+    usual: dict[str, Any] = {"needs": have_a_shape, "weight": 0.1, "grain": 1, "kin": SYMPTOMS - {"cluster"}}
     return Check(name, tail="upper", family="record", **(usual | declared))
 
 

@@ -106,7 +106,6 @@ def _spread(case: Case) -> Account:
 
 def _joint(case: Case) -> Account:
     pool, whitened, amplified = case.pool, case.pool.whitened, is_amplified(case)
-    assert whitened.misses is not None
     lead = f"on average a {case.site} differs from what the others imply by"
     size = in_units(case, lead, pool.average_size(whitened.misses, whitened.given_sd), case.high)
     sites = case.largest(np.abs(whitened.first_row)) if case.high else np.empty(0, int)

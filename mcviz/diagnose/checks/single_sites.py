@@ -58,7 +58,6 @@ def _given_the_rest(case: Case) -> Account:
     pool, whitened = case.pool, case.pool.whitened
     sites, alone = _culprits(case, whitened.first_row)
     worst = np.abs(whitened.first_row).argmax()
-    assert whitened.misses is not None
     misses, high = whitened.misses, bool(whitened.first_row[worst] > 0)
     lead = f"against what the rest imply, {case.names(sites[:1])} is off by"
     gaps = misses[worst].astype(float) * whitened.given_sd[worst] * pool.sd[worst]

@@ -66,10 +66,10 @@ def _timing(case: Case) -> Account:
         (shifts, Units(f"{line.unit}s")) if line.unit else (shifts / line.step, Units("time steps"))
     )
     early = case.high
-    lead = f"the {'lead' if early else 'delay'} at which they best fit its average is"
+    when = " early" if early else " late"
     return Account(
         f"The data run {'ahead of' if early else 'behind'} the model",
-        case.quote(Quantity(lead, -shifts if early else shifts, True, units)),
+        case.quote(Quantity("they fit its average best", -shifts if early else shifts, True, units, when)),
         explains=PATTERNS | SYMPTOMS | {"never produced", "rhythm"} if removed > 0.75 else (),
     )
 

@@ -31,7 +31,7 @@ class Axis:
 
     @lazy
     def cells(self) -> Array:
-        """The bins that stretches are made of. In a short record each time has one, so a step can be dated."""
+        """The bins that stretches are made of. In a short record each time has one, to date a step."""
         if not self.is_time:
             return bins(self.values, _CELLS)
         return bins(self.values, TIME_CELLS if len(np.unique(self.values)) <= TIME_CELLS else 2 * _CELLS)
@@ -106,7 +106,9 @@ def groupings(pool: Pool) -> list[Grouping]:
 def _grouping(name: str, codes: Array, column: pd.Series) -> Grouping:
     labels = [shorten(label, 40) for label in column.iloc[np.unique(codes, return_index=True)[1]]]
     title = shorten(name, 40)
-    return Grouping(name, title, codes, [f"{title} {one}" if one.isdigit() else one for one in labels])
+    return Grouping(
+        name, title, codes, [f"{title} {one}" if one.isdigit() or len(one) < 4 else one for one in labels]
+    )
 
 
 def _in_order(codes: Array) -> Array:

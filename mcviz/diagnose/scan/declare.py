@@ -23,7 +23,7 @@ def scan_check(
     needs: Callable[[Pool], bool] = lambda pool: True,
     **declared: Any,
 ) -> Check:
-    """It asks whether the level, or the `scatter`, differs in any of the regions. `declared` goes to `Check`."""
+    """It asks whether the level, or the `scatter`, differs in any region. `declared` goes to `Check`."""
 
     def listed(pool: Pool) -> list[Regions]:
         return list(regions(pool))
@@ -42,7 +42,8 @@ def scan_check(
             return Account("", case.quote())
         return (describe or (words.scatter if scatter else words.level))(case, case.pool.shared(found))
 
-    usual = {
+    usual: dict[str, Any] = {
+        "symptom": scatter,
         "measure": "Score of the most unusual part",
         "family": "scatter" if scatter else "pattern",
         "kind": "scatter" if scatter else "cluster",

@@ -46,7 +46,6 @@ def views(pool: Pool) -> list[View]:
         words = "given the values before"
         alike = row_dot(given, simplest.z).mean(dtype=float) / pool.rows
     else:
-        assert simplest.whitened.misses is not None
         given, words = simplest.whitened.misses, f"given the other {pool.terms.sites}"
         alike = np.mean(simplest.whitened.given_sd)
     if alike > _UNRELATED:

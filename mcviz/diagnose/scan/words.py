@@ -72,7 +72,8 @@ def scatter(case: Case, found: Found) -> Account:
     misses = pool.scores[inside, 0]
     if high and abs(misses.mean()) > 0.8 * np.abs(misses).mean() and not view.given:
         # Large misses that all lie on one side are no noise.
-        return level(case, replace(found, contrast=_level_contrast(pool.scores, shape > 0)))
+        shifted = replace(found, contrast=_level_contrast(pool.scores, shape > 0))
+        return replace(level(case, shifted), explains=())
     there = Quantity(
         "there the average miss is", pool.average_size(pool.z, inside / inside.mean()), high, case.units
     )

@@ -8,10 +8,12 @@ import numpy as np
 from mcviz.core.study import Study
 from mcviz.core.text import percent
 from mcviz.diagnose.assessment import Assessment
+from mcviz.diagnose.profiles import Profile
 from mcviz.diagnose.result import Finding
 from mcviz.present.figures.histograms import marker_chart
 from mcviz.present.figures.map_panels import map_panels, mark_sites
 from mcviz.present.figures.maps import map_chart, residual_scale
+from mcviz.present.figures.profiles import profile_chart, single_runs_chart
 from mcviz.present.figures.residuals import against_chart
 from mcviz.present.figures.sites import boxplot_chart
 from mcviz.present.figures.theme import Chart
@@ -23,7 +25,33 @@ _SAMPLED_RUNS = 2000
 
 
 def picture_chart(result: Assessment, findings: Sequence[Finding] = (), height: int = 420) -> Chart:
-    """A map, a series or the sites in a row, whichever the study has, with the findings' sites marked."""
+    """The first finding's own picture, if it has one. Otherwise the plain one, with the findings' sites."""
+    study = result.study
+    if findings and not findings[0].group and (own := _own_picture(study, findings[0], height)):
+        return replace(own, name="picture", title=_without_repeating(findings[0]) or own.title)
+    return _plain_picture(result, findings, height)
+
+
+def _own_picture(study: Study, finding: Finding, height: int) -> Chart | None:
+    picture = finding.evidence.picture
+    if isinstance(picture, Profile):
+        return profile_chart(replace(picture, title=finding.fault), study.colour, height)
+    return single_runs_chart(study, finding.fault, finding.output, height) if picture else None
+
+
+def _without_repeating(finding: Finding) -> str:
+    """A title for a chart that stands right under its finding."""
+    picture = finding.evidence.picture
+    if not isinstance(picture, Profile):
+        return "The data move differently from single runs of the model"
+    outside = int(picture.outside.sum())
+    return (
+        f"The data leave the runs' range at {outside:,} of these {len(picture.x):,} points" if outside else ""
+    )
+
+
+def _plain_picture(result: Assessment, findings: Sequence[Finding], height: int) -> Chart:
+    """A map, a series or the sites in a row, whichever the study has."""
     study = result.study
     marked = positions(study, [site for finding in findings for site in finding.sites])
     if not is_one_map(study):
@@ -53,13 +81,15 @@ def evidence_charts(result: Assessment, finding: Finding, height: int = 400) -> 
     """Where the fault is, and how far the data are from the runs on the check that found it."""
     part = result.groups[finding.group] if finding.group else result
     test = finding.evidence.test
+    noun = "Draws" if part.groups else "Runs"  # across groups there are no joint runs
     histogram = marker_chart(
         "evidence",
-        f"On this check, {share_of_runs(test)} are as far out on that side",
+        f"On this check, {share_of_runs(test, noun.lower())} are as far out on that side",
         test,
         part.study.colour,
         finding.evidence.measure,
-        "Every run is scored as if it were the data.",
+        "" if part.groups else "Every run is scored as if it were the data.",
+        noun=noun,
         height=height,
     )
     return [replace(_where_chart(part, finding, height), name="evidence-where"), histogram]
@@ -76,6 +106,8 @@ def is_one_map(study: Study) -> bool:
 
 def _where_chart(result: Assessment, finding: Finding, height: int) -> Chart:
     study = result.study
+    if own := _own_picture(study, finding, height):
+        return own
     if finding.evidence.against:
         title, values = finding.evidence.against
         return against_chart(result, title, values.reindex(study.labels), height=height)
@@ -87,7 +119,7 @@ def _where_chart(result: Assessment, finding: Finding, height: int) -> Chart:
             result, 1 if beside_run else None, marked=marked, height=height, outputs=outputs, compact=True
         )
     if not beside_run:
-        return picture_chart(result, [finding], height)
+        return _plain_picture(result, [finding], height)
     misses = result.moments.judge(np.array([study.observed, study.simulated[0]])).standardised
     titles = ["The data", "A run of the model"]
     figure = map_panels(study, list(misses), residual_scale(misses), titles=titles, columns=2, height=height)

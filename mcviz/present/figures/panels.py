@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 from mcviz.present.figures.theme import axis
 
 
-def stacked(figures: Mapping[str, go.Figure], height: int) -> go.Figure:
-    """One above the other, for figures with one pair of axes. Their names label the y axes."""
+def stacked(figures: Mapping[str, go.Figure], height: int, gap: float = 50) -> go.Figure:
+    """For figures with one pair of axes. Their names label the y axes. `gap` is in pixels."""
     first, rows = next(iter(figures.values())), len(figures)
     whole = go.Figure(layout=first.layout).update_layout(height=height, annotations=[], shapes=[])
-    gap = min(0.5 / rows, 50 / height)
+    gap = min(0.5 / rows, gap / height)
     share = (1 - gap * (rows - 1)) / rows
     for row, (name, figure) in enumerate(figures.items()):
         suffix, top = str(row + 1) if row else "", 1 - row * (share + gap)

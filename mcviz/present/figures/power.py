@@ -11,6 +11,7 @@ from mcviz.present.figures import marks
 from mcviz.present.figures.theme import ALERT, OBSERVED, SYMBOLS, Chart, new_figure, safe, series_colour, tint
 from mcviz.stats.monte_carlo import LEVEL
 
+_MOST_CHECKS = 12
 _SHARE = {"tickformat": ".1~%", "rangemode": "tozero"}
 
 
@@ -43,7 +44,7 @@ def rates_chart(study: PowerStudy, colour: str) -> Chart:
 
 
 def checks_chart(study: PowerStudy, colour: str) -> Chart:
-    rates = study.check_rates
+    rates = study.check_rates.head(_MOST_CHECKS)
     figure = new_figure(
         "Data sets on which it fails",
         "",
@@ -58,9 +59,10 @@ def checks_chart(study: PowerStudy, colour: str) -> Chart:
         "check-rates",
         f"Within the overall test, the check that fails most often does so {percent(most)} of the time",
         figure,
-        rates,
-        "Each bar is one check, after allowing for all the others. With a true model they share the 5% of "
-        "false alarms between them. With a wrong one, the long bars show how its fault would come to light.",
+        study.check_rates,
+        "The bars are the checks that fail most often, after allowing for all the others. With a true model "
+        "the checks share the 5% of false alarms. With a wrong one, the long bars show how its fault would "
+        "come to light.",
     )
 
 

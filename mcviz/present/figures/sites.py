@@ -24,7 +24,9 @@ _TICKS = 24
 _MAX_PANELS = 12
 
 
-def site_order(study: Study, expected: Array, priority: Array, output: str = "") -> tuple[Array, str]:
+def site_order(
+    study: Study, expected: Array, priority: Array, output: str = "", *, thin: bool = True
+) -> tuple[Array, str]:
     """The sites to draw, in order, and the axis title. Of thousands, an even sample and the most notable."""
     order, by = np.arange(len(expected)), study.terms.order
     if "time" in study.sites:
@@ -36,7 +38,7 @@ def site_order(study: Study, expected: Array, priority: Array, output: str = "")
     title = capital(study.terms.sites) + (f", in order of {by}" if by else "")
     if title == "Sites" and "time" in study.sites and not _series(study).any():
         title = study.terms.time
-    if len(order) > MAX_POINTS:
+    if thin and len(order) > MAX_POINTS:
         kept = np.zeros(len(order), bool)
         kept[np.linspace(0, len(order) - 1, MAX_POINTS - 50).astype(int)] = True
         kept[np.argsort(-priority[order])[:50]] = True

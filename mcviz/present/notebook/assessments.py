@@ -12,6 +12,7 @@ from mcviz.diagnose.assessment import Assessment
 from mcviz.present.notebook.card import Card
 from mcviz.present.notebook.view import Charts, View
 from mcviz.present.sentences import diagnosis
+from mcviz.present.sentences.families import folded
 from mcviz.present.sentences.layer import phrase
 from mcviz.present.sentences.statement import Statement
 
@@ -29,11 +30,11 @@ class AssessmentView(View):
         result = self.result
         cautions = [*result.doubts, *diagnosis.caveats(result), *result.warnings]
         notes = [f"{_size(result.study)}.", *(note for note in result.notes if note not in cautions)]
-        findings = [finding.sentence for finding in result.findings]
+        findings = diagnosis.finding_sentences(result)
         return Card(diagnosis.headline(result), findings, cautions, notes=notes)
 
     def summary(self) -> pd.DataFrame:
-        columns = ["check", "output", "group", "p", "failed", "sentence", "sites"]
+        columns = ["check", "output", "group", "p", "failed", "sentence", "sites", "family"]
         rows = [[getattr(check, name) for name in columns] for check in self.result.overall.checks]
         table = pd.DataFrame(rows, columns=columns)
         return table.drop(columns=[name for name in ("output", "group") if not table[name].any()])
@@ -41,7 +42,7 @@ class AssessmentView(View):
     def charts(self) -> Charts:
         from mcviz.present.figures import correlation, findings, histograms, maps, residuals, sites
 
-        result, study, found = self.result, self.result.study, self.result.findings
+        result, study, found = self.result, self.result.study, folded(self.result.findings)
         evidence: Charts = {
             f"finding {place}": lambda finding=finding: findings.evidence_charts(result, finding)[0]  # type: ignore[misc]
             for place, finding in enumerate(found, 1)

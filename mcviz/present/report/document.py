@@ -51,7 +51,7 @@ def html_report(result: Assessment, review: Review | None = None) -> str:
         diagnosis.headline(result),
         parts,
         about=" · ".join(filter(None, about)),
-        findings=[finding.sentence for finding in result.findings],
+        findings=diagnosis.finding_sentences(result),
         cautions=[without_folders(caution) for caution in cautions],
         doubts=[without_folders(doubt) for doubt in result.doubts],
     ).as_html()
@@ -87,6 +87,7 @@ def _sections(result: Assessment, review: Review) -> list[Section]:
         *sections.core_sections(result),
         *(section for step, section in found.items() if step != "data"),
         Section("Review checklist", tables={"Checklist": sections.checklist_table(found, review.notes)}),
+        sections.every_check_section(result),
     ]
 
 

@@ -12,8 +12,15 @@ from mcviz.present.figures.findings import evidence_charts, is_one_map, picture_
 from mcviz.present.figures.map_panels import has_map
 from mcviz.present.figures.theme import Chart
 from mcviz.present.report.page import Section
-from mcviz.present.report.summary_tables import check_table, group_table, residual_table, test_table
+from mcviz.present.report.summary_tables import (
+    check_table,
+    family_table,
+    group_table,
+    residual_table,
+    test_table,
+)
 from mcviz.present.sentences import diagnosis, verdicts
+from mcviz.present.sentences.families import folded
 from mcviz.present.sentences.power import enough_runs
 from mcviz.present.sentences.statement import Statement
 from mcviz.stats.convergence import p_value_convergence
@@ -42,16 +49,22 @@ def summary_charts(result: Assessment) -> list[Chart]:
     """For the report's first page."""
     findings = result.findings
     if result.groups:
-        result = result.groups[findings[0].group] if findings else next(iter(result.groups.values()))
+        result = result.groups[
+            findings[0].group if findings and findings[0].group else next(iter(result.groups))
+        ]
     return [picture_chart(result, findings, height=380)]
 
 
 def finding_sections(result: Assessment) -> list[Section]:
-    sections = [Section("The overall test", tables={"All the checks": check_table(result)})]
-    for place, finding in enumerate(result.findings[:_MOST_FINDINGS], 1):
+    sections = [Section("The overall test", tables={"What was looked for": family_table(result)})]
+    for place, finding in enumerate(folded(result.findings)[:_MOST_FINDINGS], 1):
         charts = [replace(c, name=f"{c.name}-{place}") for c in evidence_charts(result, finding, height=340)]
         sections.append(Section(f"Evidence for finding {place}", Statement("", finding.sentence), charts))
     return sections
+
+
+def every_check_section(result: Assessment) -> Section:
+    return Section("Every check", tables={"All the checks": check_table(result)})
 
 
 def core_sections(result: Assessment) -> list[Section]:

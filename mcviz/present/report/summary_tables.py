@@ -7,9 +7,30 @@ import pandas as pd
 from mcviz.core.errors import InputError
 from mcviz.core.text import capital
 from mcviz.diagnose.assessment import Assessment
+from mcviz.diagnose.declaration import with_nouns
 from mcviz.present.sentences import verdicts
+from mcviz.present.sentences.families import FAMILIES, by_family, folded
+from mcviz.stats.monte_carlo import Verdict
 
 SINGLE_TESTS = "Single tests, with no allowance for there being many"
+
+
+def family_table(result: Assessment, topic: str | None = None) -> pd.DataFrame:
+    """What was looked for and what was found, with a row for each family of checks."""
+    overall, terms, rows = result.overall, result.study.terms, []
+    for family, checks in by_family([c for c in overall.checks if topic in (None, c.topic)]).items():
+        faults = [f"{finding.fault}." for finding in folded(overall.findings) if finding.family == family]
+        if faults or any(check.failed for check in checks):
+            found = " ".join(faults[:2]) or "Fails too, as a sign of a fault in another row."
+        else:
+            found = (
+                "Too few runs to say"
+                if overall.verdict is Verdict.TOO_FEW_RUNS or not overall.exact
+                else "No fault found"
+            )
+        title, asks = (with_nouns(text, terms) for text in (FAMILIES[family].title, FAMILIES[family].asks))
+        rows.append((title, asks, len(checks), min(check.p for check in checks), found))
+    return pd.DataFrame(rows, columns=["Family", "What it asks", "Checks", "Adjusted p", "Result"])
 
 
 def check_table(result: Assessment, topic: str | None = None) -> pd.DataFrame:

@@ -1,8 +1,10 @@
 """The overall verdict in words, for every surface that a person reads."""
 
-from mcviz.core.text import capital, count, number, p_equals, percent, shorten, uncapital
+from mcviz.core.text import capital, count, listing, number, p_equals, percent, shorten, uncapital
 from mcviz.diagnose.assessment import GENEROUS, Assessment
 from mcviz.diagnose.declaration import Topic, with_nouns
+from mcviz.diagnose.few_runs import LEAST_P
+from mcviz.present.sentences.families import FAMILIES, by_family, folded
 from mcviz.present.sentences.layer import phrase
 from mcviz.present.sentences.statement import TONES, Statement, share_of_runs
 from mcviz.present.sentences.verdicts import model_name, verdict_in_words
@@ -22,6 +24,8 @@ def headline(result: Assessment) -> Statement:
         return Statement("Too few runs to say.", f"{_runs_wanted(result)} {outside_the_runs(result)}")
     title = verdict_in_words(overall.verdict, study, f"{model_name(study)} {phrase(study)}".strip())
     detail, tone = [_how_unusual(result), y2_contrast(result)], TONES[overall.verdict]
+    if not overall.exact:
+        title = f"{title[:-1]}, by an approximate test."
     if overall.is_close_call:
         detail.insert(1, "That is a close call: more runs could change it.")
     if result.failed_statistics and tone == "good":
@@ -33,10 +37,14 @@ def headline(result: Assessment) -> Statement:
     return Statement(title, " ".join(filter(None, detail)), tone)
 
 
+def finding_sentences(result: Assessment) -> list[str]:
+    return [finding.sentence for finding in folded(result.findings)]
+
+
 def standing_alone(result: Assessment) -> Statement:
     """The headline with its findings and caveats, for places that show nothing beside it."""
     found = headline(result)
-    faults = [f"{finding.fault}." for finding in result.findings[:3]]
+    faults = [f"{finding.fault}." for finding in folded(result.findings)[:3]]
     parts = [found.detail, *faults, *caveats(result)]
     return Statement(found.headline, " ".join(parts), found.tone)
 
@@ -110,8 +118,11 @@ def on_topic(result: Assessment, topic: Topic, single: tuple[str, MonteCarloTest
     if overall.verdict is Verdict.TOO_FEW_RUNS:
         return headline(result)
     checks = [check for check in overall.checks if check.topic == topic]
+    if not (overall.exact or any(check.failed for check in checks)):
+        return Statement("Too few runs for the checks of this kind.", str(standing_alone(result)))
     allowing = f"allowing for all {count(len(overall.checks), 'check')}"
     if checks and checks[0].failed:
+        allowing = allowing if overall.exact else "approximately"
         leaders = [finding for finding in overall.findings if finding.topic == topic]
         worst = (leaders or checks)[0]
         rest = worst.sentence.removeprefix(f"{worst.fault}: ").removesuffix(".")
@@ -139,13 +150,23 @@ def _objects_alone(name: str, test: MonteCarloTest) -> str:
 
 def _how_unusual(result: Assessment) -> str:
     overall = result.overall
+    if not overall.exact:
+        runs = "in each group " if overall.groups > 1 else ""
+        p = p_equals(overall.p).replace("=", "≈") + (" or less" if overall.p <= LEAST_P else "")
+        return f"There are too few runs {runs}for the exact test, but the miss is overwhelming ({p})."
+    if not overall.checks:
+        return "The data and all the runs are identical, so no check could fail."
+    if overall.verdict is Verdict.CONSISTENT:
+        looked = [
+            with_nouns(FAMILIES[family].in_a_list, result.study.terms) for family in by_family(overall.checks)
+        ]
+        return f"No fault was found ({p_equals(overall.p)}) in {listing(looked, len(looked), 'or')}."
     checks = count(len(overall.checks), "check")
     if overall.test is None:
         return f"That is across {checks} in {count(overall.groups, 'group')} ({p_equals(overall.p)})."
-    if not overall.checks:
-        return "The data and all the runs are identical, so no check could fail."
     look = "looks" if overall.test.extreme == 1 else "look"
-    return f"Across {checks}, {share_of_runs(overall.test)} {look} as unusual ({p_equals(overall.p)})."
+    only = "only " if overall.test.extreme else ""
+    return f"Across {checks}, {only}{share_of_runs(overall.test)} {look} as unusual ({p_equals(overall.p)})."
 
 
 def _runs_wanted(result: Assessment) -> str:

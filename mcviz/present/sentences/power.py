@@ -35,6 +35,9 @@ def enough_runs(overall: Overall, found: Convergence) -> Statement:
     """A verdict is settled once its p-value's interval is clear of the level, however wide it still is."""
     test = overall.test
     assert test
+    if not overall.exact:
+        advice = "The miss is overwhelming, but only more runs would let the exact test confirm it."
+        return Statement(f"{count(test.runs, 'run')} give only an approximate verdict.", advice, "caution")
     if test.verdict is Verdict.TOO_FEW_RUNS:
         return too_few(test)
     precision, (low, high) = runs_needed(found, "the p-value"), test.interval

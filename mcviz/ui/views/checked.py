@@ -9,7 +9,7 @@ from mcviz.diagnose.assessment import Assessment
 from mcviz.diagnose.declaration import Topic
 from mcviz.diagnose.result import Finding, Overall
 from mcviz.present.figures.findings import evidence_charts
-from mcviz.present.report.summary_tables import check_table
+from mcviz.present.report.summary_tables import check_table, family_table
 from mcviz.present.sentences import diagnosis
 from mcviz.present.sentences.statement import Statement
 from mcviz.stats.monte_carlo import MonteCarloTest
@@ -46,9 +46,11 @@ def topic(workspace: Workspace, about: Topic, single: tuple[str, MonteCarloTest]
 def table(workspace: Workspace, about: Topic | None = None) -> None:
     whole = results.whole_result(workspace)
     if whole.overall_so_far and len(rows := check_table(whole, about)):
-        title = f"The {count(len(rows), 'check')} {'behind this page' if about else 'behind the verdict'}"
+        title = f"What was looked for{' on this page' if about else ''}"
         with st.expander(title, type="compact", icon=":material/checklist:"):
-            show.table(rows, "checks")
+            show.table(family_table(whole, about), "families")
+            with st.expander(f"The {count(len(rows), 'check')}, one by one", type="compact"):
+                show.table(rows, "checks")
 
 
 def findings(result: Assessment, found: tuple[Finding, ...], first: int = 0) -> None:
@@ -71,4 +73,5 @@ def _evidence(result: Assessment, finding: Finding) -> None:
     others = listing([f"“{name}”" for name in finding.also], 12)
     also = f" The same cause also fails {others}." if others else ""
     allowing = f"allowing for all {count(len(result.overall.checks), 'check')}"
+    allowing = allowing if result.overall.exact else "approximately"
     show.note(f"Found by the “{finding.check}” check ({p_equals(finding.p)}, {allowing}).{also}")

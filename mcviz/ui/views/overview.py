@@ -12,6 +12,7 @@ from mcviz.present.figures.findings import picture_chart
 from mcviz.present.figures.sites import one_site_chart
 from mcviz.present.report.summary_tables import group_table
 from mcviz.present.sentences import diagnosis
+from mcviz.present.sentences.families import folded
 from mcviz.present.sentences.statement import Statement
 from mcviz.stats.monte_carlo import Verdict
 from mcviz.ui import drop_zone, frame, navigation, results, show, source_bar
@@ -85,11 +86,12 @@ def _with_caveat(result: Assessment) -> Statement:
 
 def _diagnosis(workspace: Workspace, result: Assessment, overall: Overall) -> int:
     """Returns roughly the height that it takes, so that the picture can have the rest."""
-    top = overall.findings[:_TOP_FINDINGS]
+    found = folded(overall.findings)
+    top = found[:_TOP_FINDINGS]
     checked.findings(result, top)
     texts = [finding.sentence + " " * 20 for finding in top]
-    if len(overall.findings) > len(top):
-        texts.append(f"{len(overall.findings) - len(top):,} more below the charts.")
+    if len(found) > len(top):
+        texts.append(f"{len(found) - len(top):,} more below the charts.")
         show.note(texts[-1])
     offered = remedy.offer(workspace, result)
     if overall.verdict is Verdict.CONSISTENT:
@@ -118,7 +120,7 @@ def _both(workspace: Workspace, runs: live.LiveRuns, found: list[Assessment]) ->
 def _details(workspace: Workspace, result: Assessment, statistic: str) -> None:
     whole, study = workspace.own_study.result if workspace.own_study else result, result.study
     if whole.overall_so_far:
-        checked.findings(whole, whole.overall.findings[_TOP_FINDINGS:20], _TOP_FINDINGS)
+        checked.findings(whole, folded(whole.findings)[_TOP_FINDINGS:20], _TOP_FINDINGS)
         show.notes(diagnosis.single_test_contrast(result, name) for name in (statistic, "ef"))
         if whole.is_generous:
             label = "The model was fitted to these same data, so p-values are generous to it. Allow for that"

@@ -10,7 +10,6 @@ from mcviz.core.errors import InputError
 from mcviz.core.study import Values
 from mcviz.core.text import capital, number, p_equals, percent
 from mcviz.diagnose.assessment import Assessment
-from mcviz.diagnose.declaration import PATTERNS
 from mcviz.measure.keep import Keep
 from mcviz.measure.layer import Layer
 from mcviz.measure.notes import noise_in_words, noise_share, split_in_words, take_off_rule
@@ -60,10 +59,8 @@ def _points_to_noise(workspace: Workspace, result: Assessment) -> bool:
     already_fitted = layer.fitted or (layer.noise and setup and setup.fitted)
     noisy = {check.check for check in result.overall.checks if check.remedy == "noise"}
     # One wild value can lead a finding that noise also lies behind. A wrong rate only looks like noise.
-    wrong_rate = (
-        any(finding.check in PATTERNS for finding in result.overall.findings[:1]) and "total" not in noisy
-    )
-    return bool(noisy) and not (already_fitted or wrong_rate)
+    is_a_shape = any(f.family in ("level", "pattern", "record") and not f.remedy for f in result.findings[:1])
+    return bool(noisy) and not (already_fitted or (is_a_shape and "total" not in noisy))
 
 
 def _row(sentence: str, button: str, key: str, about: str) -> bool:
