@@ -8,7 +8,9 @@ import numpy as np
 
 from mcviz.diagnose.checks.scatter import OUTPUTS_TOGETHER
 from mcviz.diagnose.combiner import group_by_cause
-from mcviz.diagnose.declaration import Account, Check
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Check
+from mcviz.diagnose.patterns import explain
+from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.result import Finding
 from mcviz.stats.monte_carlo import Verdict
 
@@ -19,18 +21,32 @@ class Failure(NamedTuple):
     account: Account
 
 
-def by_cause(failures: Sequence[Failure]) -> tuple[Finding, ...]:
-    """`failures` and the findings both have the most surprising first."""
+_LEAST_SITES = 16  # to tell one shape from another
+_BY_CHANCE = "patterns that arise by chance"
+# The kinds of fault that can make those.
+_BROAD = frozenset({"spread", "joint", "rough", "correlation", "dynamics", "direction", "scatter"})
+
+
+def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[Finding, ...]:
+    """`failures` and the findings both have the most surprising first.
+
+    With the `pools` that the checks ran on, the shapes that they propose are put to the test.
+    """
     failures = [Failure(*failure) for failure in failures]  # plain tuples will do
+    clear: list[int] = []
+    for pool in pools:
+        clear += _weigh_patterns(failures, pool)
 
     def precedence(place: int) -> tuple[int, ...]:
-        """Checks that account for the misses come first, and those that only repeat others last."""
+        """A mark on the record or a shift in time comes first, then shapes, and last what only repeats."""
         check, account = failures[place].check, failures[place].account
-        repeats = check.outcome or check is OUTPUTS_TOGETHER
+        is_root = "bias" in account.explains or (check.family == "record" and bool(account.explains))
         return (
-            repeats,
+            check.outcome or check is OUTPUTS_TOGETHER,
+            not is_root or account.pattern is not None,
+            clear.index(place) if place in clear else len(clear),
+            not _explains(failures[place]),
             not account.explains,
-            "trend" not in account.explains,  # what explains a pattern goes before the pattern
             check.symptom and bool(account.explains),
             place,
         )
@@ -39,22 +55,21 @@ def by_cause(failures: Sequence[Failure]) -> tuple[Finding, ...]:
         cause, other = failures[members[0]], failures[place]
         if other.check.outcome:
             return any(_say_the_same(failures[member].finding, other.finding) for member in members)
-        explained = (
-            cause.finding.output == other.finding.output and other.check.kind in cause.account.explains
-        )
+        if cause.finding.output != other.finding.output or (place in clear and members[0] in clear):
+            return other.check is OUTPUTS_TOGETHER
+        makes_patterns = members[0] in clear or _BY_CHANCE in cause.account.explains
+        is_echo = makes_patterns and other.account.pattern is not None and place not in clear
+        explained = is_echo or other.check.kind in cause.account.explains
         return other.check is OUTPUTS_TOGETHER or explained or is_lesser_sign(members[0], place)
 
     def is_lesser_sign(cause: int, place: int) -> bool:
         leader, other = failures[cause], failures[place]
-        if cause >= place or leader.finding.output != other.finding.output:
+        if cause >= place or place in clear or leader.finding.output != other.finding.output:
             return False
-        if leader.finding.sites and set(leader.finding.sites) == set(other.finding.sites):
-            return True
-        if (shape := other.account.pattern) is None:
-            return other.check.kind in leader.check.kin
-        if leader.account.pattern:
-            return not shape.stands_apart_from(leader.account.pattern)
-        return other.check.kind in leader.check.kin or not shape.stands_apart_from(None)
+        if _explains(other) and not _explains(leader) and other.check.kind == "dynamics":
+            return False
+        same_sites = bool(leader.finding.sites) and set(leader.finding.sites) == set(other.finding.sites)
+        return same_sites or other.check.kind in leader.check.kin or other.account.pattern is not None
 
     groups = group_by_cause(sorted(range(len(failures)), key=precedence), accounts_for)
     causes = {members[0]: members for members in groups}
@@ -62,8 +77,41 @@ def by_cause(failures: Sequence[Failure]) -> tuple[Finding, ...]:
     for place in sorted(causes, reverse=True):
         if greater := [cause for cause in causes if is_lesser_sign(cause, place)]:
             causes[min(greater)] += causes.pop(place)
-    ordered = sorted(causes.values(), key=min)
+    # Among findings that are as sure as each other, a side effect that nothing explains goes last.
+    ordered = sorted(
+        causes.values(),
+        key=lambda members: (
+            failures[min(members)].finding.p,
+            not (members[0] in clear or _explains(failures[members[0]]) or len(members) > 2),
+            min(members),
+        ),
+    )
     return tuple(_merged([failures[place].finding for place in members]) for members in ordered)
+
+
+def _explains(failure: Failure) -> bool:
+    return bool(set(failure.account.explains) - {_BY_CHANCE})
+
+
+def _weigh_patterns(failures: list[Failure], pool: Pool) -> list[int]:
+    """The failures whose shapes stand. It also notes in the accounts what each then explains."""
+    own = [place for place, failure in enumerate(failures) if failure.finding.output == pool.output]
+    proposed = {place: pattern for place in own if (pattern := failures[place].account.pattern)}
+    if len(own) < 2 or not proposed or pool.size < _LEAST_SITES:
+        return []
+    found = explain(pool, [pattern() for pattern in proposed.values()])
+    clear = [list(proposed)[at] for at in found.clear]
+    for place in own:
+        finding, check, account = failures[place]
+        explains = frozenset(account.explains)
+        if place in clear:
+            explains = SYMPTOMS | {"peak", "zeros"} if found.is_whole else frozenset({"peak"})
+        elif place in proposed and (clear or found.is_unsteady):
+            explains = frozenset()
+        elif check.kind in _BROAD and found.is_unsteady:
+            explains |= {_BY_CHANCE}
+        failures[place] = Failure(finding, check, replace(account, explains=explains))
+    return clear
 
 
 def _say_the_same(first: Finding, second: Finding) -> bool:

@@ -198,6 +198,8 @@ def _upper_scores(falling: Array, drops: Array, grain: float) -> Array:
         reach = max(reach, float(falling[1:].std()))  # a handful in the tail may lie close by chance
         varies = grain or drops[1:stop].any()
         beyond = scores[1] + _TRUST_IN_LINE * (falling[0] - falling[1]) / reach if varies else _UNMATCHED
+        if grain:  # where the rest all tie, the next score is the lowest, and says nothing of the tail
+            beyond = max(beyond, quantiles[0] + _TRUST_IN_LINE * ((falling[0] - falling[1]) / reach - 1.5))
         scores[0] = max(scores[0], min(beyond, 1e6))
     return scores
 

@@ -22,10 +22,13 @@ Family = Literal["level", "pattern", "scatter", "single sites", "dependence", "r
 # The kinds of check that nearly any gross fault also sets off.
 SYMPTOMS = frozenset(
     {"spread", "joint", "rough", "correlation", "skew", "tails", "site", "site given the rest", "cluster"}
-    | {"scatter", "dynamics", "direction", "synchrony", "ties", "pile", "interaction", "latest"}
+    | {"scatter", "dynamics", "direction", "synchrony", "ties", "pile"}
 )
 # Ways of being too high or too low, which overlap: one of them is usually the cause of the others.
-PATTERNS = frozenset({"bias", "total", "peak", "zeros", "amplitude", "timing", "trend", "cluster", "bend"})
+PATTERNS = frozenset(
+    {"bias", "total", "peak", "zeros", "amplitude", "timing", "trend", "cluster", "bend"}
+    | {"covariate", "groups", "interaction", "rhythm", "latest"}
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Account:
     remedy: str = ""  # "noise", where observation noise would explain it
     too_close: bool = False
     picture: Callable[[], Picture] | None = None  # where the plain picture would not show the fault
-    pattern: Pattern | None = None  # where the fault is a shape in the misses
+    pattern: Callable[[], Pattern] | None = None  # where the fault is a shape in the misses
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,7 @@ def overall_test(study: Study, level: float, own: Mapping[str, Array] | None = N
         checks.append(_finding(judged, account, level))
         if judged.failed:
             failures.append(Failure(checks[-1], applied.check, account))
-    findings = by_cause(failures)
+    findings = by_cause(failures, pools)
     reach = _reach(combined) if verdict is Verdict.CONSISTENT else None
     verdict = verdict_from(findings) if findings else verdict
     outside = _outside(whole)

@@ -1,36 +1,156 @@
-"""A shape in the observation's misses, and whether it is still there once another is taken away."""
+"""Which shapes in the observation's misses are really there, and which only echo another fault.
 
+A gross fault fails most of the checks, and the most surprising is seldom the best description: a step is
+also a trend, a bend and a low total. So the shapes that failed checks propose are fitted to the misses, and
+taken away one at a time, the best first. This only chooses the words. It has no part in the p-value.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from mcviz.core.arrays import Array
+from mcviz.core.arrays import Array, batches
+from mcviz.diagnose import places
+from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.whitening import whitening_matrix
 
-_CLEAR = 3.8  # standard deviations: about what a scan needs to fail
+_CLEAR = 5.0  # −log p, after allowing for the search and for the scatter that is left
+_WORTH_SAYING = 0.15  # of the misfit, for a second shape
+_MOST_COLUMNS, _MOST_RUNS, _MOST_SHAPES = 40, 1000, 4
 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    along: str  # the column that it follows
-    shape: Array  # over the varied sites, with mean 0
-    misses: Array  # the observation's, standardised
-    usual: float  # the sd, over the rows, of shape · misses
+    """Shapes over the varied sites. The fault is some mixture of them."""
 
-    def stands_apart_from(self, other: "Pattern | None") -> bool:
-        """Wide misses make any shape look strong, so it is judged against the scatter that is left."""
-        if other and other.along == self.along:
-            return False
-        rest = _without(self.misses, other.shape) if other else self.misses
-        scatter = max(1.0, float(_without(rest, self.shape).std()))
-        return abs(float(self.shape @ rest)) > _CLEAR * self.usual * scatter
+    shapes: Sequence[Array]
+    rivals: float = 1  # how many like it were searched
+    freedom: int = 0  # numbers that were fitted to make the shapes, if more than there are shapes
 
 
-def pattern(along: str, shape: Array, misses: Array) -> Pattern:
-    """`misses` is sites × rows."""
-    shape = shape - shape.mean()
-    usual = float((shape.astype(np.float32) @ misses).std())
-    return Pattern(along, shape, misses[:, 0].astype(float), usual)
+def in_cells(pool: Pool, cells: Array, along: Array | None = None) -> Pattern:
+    """A level for each cell, or with `along` a slope. Many cells are fitted here, to make one shape."""
+    weights, count = np.ones(len(cells)) if along is None else along, int(cells.max()) + 1
+    if count <= _MOST_COLUMNS:
+        return Pattern([weights * (cells == cell) for cell in range(count)])
+    fitted = np.bincount(cells, weights * pool.first_z) / np.maximum(np.bincount(cells, weights**2), 1e-12)
+    return Pattern([weights * fitted[cells]], freedom=count)
 
 
-def _without(misses: Array, shape: Array) -> Array:
-    return misses - shape * (shape @ misses) / (shape @ shape or 1)
+@dataclass(frozen=True)
+class Explanation:
+    clear: list[int]  # the patterns that stand, the best first
+    is_whole: bool  # with them taken away, little is left of the misfit
+    is_unsteady: bool  # what is left is so wide, or so smooth, that it makes patterns by chance
+
+
+def best_of(pool: Pool, patterns: Sequence[Pattern]) -> int:
+    """The one that fits the misses best. Ranks cannot say, once the data are beyond every run."""
+    misses = pool.shared(_Misses)
+    options = [option for place, own in enumerate(patterns) for option in misses.ways_to_fit(place, own)]
+    return max(
+        options, key=lambda option: option.surprise(misses.deviance - _deviance(misses.without([option])))
+    ).place
+
+
+def explain(pool: Pool, patterns: Sequence[Pattern]) -> Explanation:
+    misses = pool.shared(_Misses)
+    options = [option for place, own in enumerate(patterns) for option in misses.ways_to_fit(place, own)]
+    excess = misses.white @ misses.white - pool.size
+
+    def surprise(option: _Option, others: list[_Option], *, wary: bool = False) -> float:
+        before, after = misses.without(others), misses.without([*others, option])
+        gain = _deviance(before) - _deviance(after)
+        if wary and others and before @ before - after @ after < _WORTH_SAYING * excess:
+            return 0.0  # it only trims what another shape left
+        return option.surprise(gain / misses.inflation(after, before - after) if wary else gain)
+
+    taken: list[_Option] = []
+    while options and len(taken) < _MOST_SHAPES:
+        best = max(options, key=lambda option: surprise(option, taken))
+        if surprise(best, taken, wary=True) < _CLEAR:
+            break
+        # A later shape may hold an earlier one.
+        taken = [*(option for option in taken if surprise(option, [best], wary=True) >= _CLEAR), best]
+        options = [option for option in options if option.place != best.place]
+    left = misses.without(taken)
+    is_whole = bool(taken) and left @ left - pool.size < max(0.35 * excess, 2 * np.sqrt(2 * pool.size))
+    is_unsteady = np.mean(left**2) > 1.4 or misses.smoothness(left) > 0.2
+    return Explanation([option.place for option in taken], bool(is_whole), bool(is_unsteady))
+
+
+@dataclass(frozen=True, eq=False)
+class _Option:
+    place: int
+    columns: Array  # whitened
+    freedom: int
+    rivals: float
+
+    def surprise(self, gain: float) -> float:
+        """About −log p for a drop in deviance, by Chernoff's bound on the χ² tail."""
+        gain = max(gain, self.freedom)
+        return float((gain - self.freedom * (1 + np.log(gain / self.freedom))) / 2 - np.log(self.rivals))
+
+
+class _Misses:
+    """The observation against the runs alone, whitened so that a true model's misses would be independent."""
+
+    def __init__(self, pool: Pool) -> None:
+        pool = pool.in_logs or pool
+        self._pool, runs = pool, slice(1, 1 + _MOST_RUNS)
+        centre, spread = np.empty((2, pool.size))
+        for part in batches(pool.size, pool.rows):
+            centre[part], spread[part] = pool.z[part, runs].mean(axis=1), pool.z[part, runs].std(axis=1)
+        spread = np.maximum(spread, 1e-3)
+        self._blocks = [
+            (block, whitening_matrix((pool.z[block, runs] - centre[block, None]) / spread[block, None]))
+            for block in places.blocks(pool.points, pool.size, pool.rows)
+        ]
+        sd = pool.sd * spread
+        self._per_unit = np.median(sd) / np.maximum(sd, np.median(sd) / 20)
+        self.white = self._whiten(((pool.z[:, 0] - centre) / spread * pool.damping)[:, np.newaxis])[:, 0]
+        self.deviance = _deviance(self.white)
+
+    def without(self, options: Sequence[_Option]) -> Array:
+        if not options:
+            return self.white
+        columns = np.hstack([option.columns for option in options])
+        columns /= np.maximum(np.abs(columns).max(axis=0), 1e-300)
+        return (
+            self.white
+            - columns @ np.linalg.lstsq(columns.T @ columns, columns.T @ self.white, rcond=1e-10)[0]
+        )
+
+    def _whiten(self, columns: Array) -> Array:
+        white = np.empty(columns.shape)
+        for block, matrix in self._blocks:
+            white[block] = matrix @ columns[block]
+        return white
+
+    def ways_to_fit(self, place: int, pattern: Pattern) -> list[_Option]:
+        """In standard deviations or in the data's units, and with or without a shift of all the sites."""
+        shapes = np.column_stack([*pattern.shapes, np.ones(self._pool.size)])
+        freedom, found = max(pattern.freedom, len(pattern.shapes)), []
+        for scale in (1, self._per_unit[:, np.newaxis]):
+            white = self._whiten(shapes * scale)
+            found.append(_Option(place, white[:, :-1], freedom, pattern.rivals))
+            found.append(_Option(place, white, freedom + 1, 3 * pattern.rivals))
+        return found
+
+    def smoothness(self, white: Array) -> float:
+        """The correlation between each site and its nearest."""
+        if self._pool.points is None or self._pool.size < 6:
+            return 0.0
+        return float(white @ white[self._pool.nearest[:, 1]] / max(white @ white, 1e-12))
+
+    def inflation(self, rest: Array, shape: Array) -> float:
+        """Misses that are smoother than the model's make smooth shapes look surer than they are."""
+        shared = float(np.clip(self.smoothness(rest) * self.smoothness(shape), 0, 0.8))
+        return (1 + shared) / (1 - shared)
+
+
+def _deviance(misses: Array) -> float:
+    """Normal, with a variance that is 1 as in the model, or whatever more the misses need."""
+    squares, sites = float(misses @ misses), len(misses)
+    return squares if squares <= sites else sites * (1 + float(np.log(squares / sites)))

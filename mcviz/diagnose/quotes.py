@@ -35,6 +35,7 @@ class Quantity:
 
     def in_words(self, share: float = 0.95) -> str:
         (low, high), seen, runs = self.usual(share), float(self.values[0]), len(self.values) - 1
+        low, high = (0.0 if abs(end) < 1e-5 * (high - low) else end for end in (low, high))  # rounding
         # Figures enough to tell the value from the ends of the range, and those from each other.
         distinct = len({seen, low, high})
         enough = (n for n in range(3, 9) if len({number(v, n) for v in (seen, low, high)}) == distinct)

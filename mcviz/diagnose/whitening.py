@@ -33,22 +33,43 @@ def whiten(z: Array, blocks: list[Array]) -> Whitened:
     return Whitened(distance.astype(np.float32), worst, misses[:, 0].astype(float), given_sd, misses)
 
 
-def _one_block(z: Array, sites: int) -> Whitened:
+def whitening_matrix(z: Array) -> Array:
+    """The symmetric matrix that makes the sites of a run independent, with variance 1."""
+    found = _shrunk(z.astype(np.float32))
+    matrix = (found.directions / np.sqrt(found.spread)) @ found.directions.T
+    return matrix / np.sqrt(
+        max(1, np.median(found.distance) / len(z))
+    )  # runs that were left out are further off
+
+
+@dataclass(frozen=True, eq=False)
+class _Shrunk:
+    directions: Array  # this and the next are the shrunk correlation matrix's eigenvectors and eigenvalues
+    spread: Array
+    distance: Array  # each row's from the others, squared
+    left: Array  # of the matrix, in a row's own direction, when that row is taken out (Sherman–Morrison)
+
+
+def _shrunk(z: Array) -> _Shrunk:
     """Shrinks the correlations toward 0 by the amount that gives the best leave-one-out likelihood."""
     rows = z.shape[1]
     spread, directions = np.linalg.eigh((z @ z.T).astype(float) / rows)
     shrunk = np.outer(1 - _SHRINKAGES, np.maximum(spread, 0)) + _SHRINKAGES[:, np.newaxis]
     along = directions.T.astype(np.float32) @ z
     pooled = (1 / shrunk).astype(np.float32) @ np.square(along, out=along)
-    # Sherman–Morrison: what is left of the matrix, in a row's own direction, when that row is taken out.
     left = np.maximum(1 - ((1 - _SHRINKAGES) / (rows - 1)).astype(np.float32)[:, np.newaxis] * pooled, 1e-4)
     best = (np.log(shrunk).sum(axis=1) + (np.log(left) + pooled / left).mean(axis=1)).argmin()
-    precision = (directions / shrunk[best]) @ directions.T
-    misses = np.matmul(precision.astype(np.float32), z, out=along)
-    misses /= left[best]
-    sd = np.sqrt(row_dot(misses, misses) / rows)
+    return _Shrunk(directions, shrunk[best], pooled[best] / left[best], left[best])
+
+
+def _one_block(z: Array, sites: int) -> Whitened:
+    found = _shrunk(z)
+    precision = (found.directions / found.spread) @ found.directions.T
+    misses = precision.astype(np.float32) @ z
+    misses /= found.left
+    sd = np.sqrt(row_dot(misses, misses) / z.shape[1])
     misses /= sd[:, np.newaxis]
     worst = np.maximum(misses.max(axis=0), -misses.min(axis=0))
     return Whitened(
-        pooled[best] / left[best] / sites, worst, misses[:, 0].astype(float), sd / np.diag(precision), misses
+        found.distance / sites, worst, misses[:, 0].astype(float), sd / np.diag(precision), misses
     )

@@ -7,11 +7,11 @@ from itertools import combinations
 
 import numpy as np
 
-from mcviz.core.arrays import Array
 from mcviz.diagnose.checks import interactions
 from mcviz.diagnose.checks.level import along, has_shape, slope
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.patterns import in_cells
+from mcviz.diagnose.pool import Pool, cell_sums
 from mcviz.diagnose.scan import axes, regions, words
 from mcviz.diagnose.scan.axes import Axis, Grouping, centred_ranks
 from mcviz.diagnose.scan.declare import scan_check
@@ -42,10 +42,7 @@ def checks_for(pool: Pool) -> Iterator[Check]:
 
 def _slope(axis: Axis, weight: float) -> Check:
     def describe(case: Case) -> Account:
-        account = along(case, axis.title, case.pool.table[axis.name].to_numpy(float), name=axis.name)
-        return replace(
-            account, explains={*account.explains, *_drift_too(case.pool, centred_ranks(axis.values))}
-        )
+        return along(case, axis.title, case.pool.table[axis.name].to_numpy(float), name=axis.name)
 
     return Check(
         f"covariate: {axis.name}",
@@ -113,25 +110,19 @@ def _between(pool: Pool, grouping: Grouping, weight: float) -> Iterator[Check]:
 
 
 def _groups(grouping: Grouping, case: Case, found: Found) -> Account:
-    account, codes = words.level(case, found), grouping.codes
-    means = (np.bincount(codes, case.pool.scores[:, 0]) / np.bincount(codes))[codes]
-    explains = case.accounts_for_misses(means) | _drift_too(case.pool, means)
-    if len(grouping.labels) > 2 and not (account.pattern and account.pattern.stands_apart_from(None)):
-        # No one group is clearly off: it is how much they all differ.
-        fault = f"The data differ from one {grouping.title} to another more than the model's runs do"
-        size = case.quote(interactions.between_groups(case, grouping))
-        return replace(account, fault=fault, size=size, sites=(), explains=explains, pattern=None)
-    return replace(account, explains=explains)
-
-
-def _drift_too(pool: Pool, pattern: Array) -> set[str]:
-    """A description that changes across the map makes a trend. It is the better name for that."""
-    misses = pool.scores[:, 0].astype(float)
-    pattern = pattern - pattern.mean()
-    rest = misses - pattern * (pattern @ misses) / (pattern @ pattern or 1)
-    ranks = np.array([centred_ranks(pool.sites[name].to_numpy(float)) for name in pool.axes])
-    is_drift = pool.axes and np.linalg.norm(ranks @ rest) < 0.5 * np.linalg.norm(ranks @ misses)
-    return {"trend"} if is_drift else set()
+    sizes = np.abs(cell_sums(grouping.codes, found.view.misses[:, :1])[:, 0]) / np.sqrt(
+        np.bincount(grouping.codes)
+    )
+    next_largest, largest = np.sort(sizes)[-2:]
+    account = words.level(case, found)
+    if len(sizes) == 2 or largest > 1.6 * next_largest:
+        return account
+    # No one group stands out: it is how much they all differ.
+    fault = f"The data differ from one {grouping.title} to another more than the model's runs do"
+    size = case.quote(interactions.between_groups(case, grouping))
+    return replace(
+        account, fault=fault, size=size, sites=(), pattern=partial(in_cells, case.pool, grouping.codes)
+    )
 
 
 def _pairs(pool: Pool, numbers: list[Axis], groupings: list[Grouping]) -> list[Check]:

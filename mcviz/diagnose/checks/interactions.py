@@ -8,7 +8,7 @@ import numpy as np
 from mcviz.core.arrays import Array, ratio
 from mcviz.core.text import capital
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.patterns import pattern
+from mcviz.diagnose.patterns import Pattern, in_cells
 from mcviz.diagnose.pool import Pool, cell_means, cell_sums, mean_square, standardised
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
@@ -51,9 +51,8 @@ def _describe(axis: Axis, grouping: Grouping, case: Case) -> Account:
     worst, over = int(np.abs(scores[:, 0]).argmax()), "over time" if axis.is_time else f"with {axis.title}"
     if len(scores) == 2:  # each is the other's mirror; name the one whose own slope is further from 0
         worst = int(np.abs(cell_sums(grouping.codes, pool.scores[:, :1], _within(axis, grouping))).argmax())
-    shape, high = _within(axis, grouping) * (grouping.codes == worst), bool(scores[worst, 0] > 0)
-    found = pattern(f"{axis.name} × {grouping.name}", shape, pool.scores)
-    if len(scores) <= 4 or found.stands_apart_from(None):
+    high, (next_largest, largest) = bool(scores[worst, 0] > 0), np.sort(np.abs(scores[:, 0]))[-2:]
+    if len(scores) <= 3 or largest > 1.6 * next_largest:
         label = grouping.labels[worst]
         where = label if label.startswith("where ") else f"in {label}"
         fault = f"Against the model, the data {'rise' if high else 'fall'} {over} more {where} than elsewhere"
@@ -69,10 +68,16 @@ def _describe(axis: Axis, grouping: Grouping, case: Case) -> Account:
             fault, capital(grouping.title), y_title, np.array(grouping.labels)[shown], slopes[shown]
         )
 
-    shapes = _within(axis, grouping) * slopes[grouping.codes, 0]
-    return Account(
-        fault, case.quote(quantity), explains=case.accounts_for_misses(shapes), picture=picture, pattern=found
-    )
+    def pattern() -> Pattern:
+        """Lines that part from a common start differ in their levels too."""
+        along = (axis.values - axis.values.mean()) / np.ptp(axis.values)
+        levels, lines = (
+            in_cells(pool, grouping.codes),
+            in_cells(pool, grouping.codes, along),
+        )
+        return Pattern([*levels.shapes, *lines.shapes], freedom=2 * len(scores))
+
+    return Account(fault, case.quote(quantity), picture=picture, pattern=pattern)
 
 
 def check_for(axis: Axis, grouping: Grouping, weight: float) -> Check:
@@ -129,6 +134,7 @@ def _describe_synchrony(case: Case) -> Account:
             Quantity("the correlation between their misses at one time is", case.statistic, case.high)
         ),
         "something that acts on them all at once would do this" if case.high else "",
+        pattern=partial(in_cells, case.pool, _moments(case.pool)) if case.high else None,
         picture=lambda: along_axis(case, fault, axis, case.pool.shared(views)[-1], most_bins=_MOST_DRAWN),
     )
 

@@ -9,11 +9,11 @@ from mcviz.core.arrays import Array
 from mcviz.core.text import capital, number
 from mcviz.diagnose import places
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.patterns import pattern
+from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, cell_sums
 from mcviz.diagnose.profiles import Picture, profile, rank_profile
 from mcviz.diagnose.quotes import Quantity, quantiles
-from mcviz.diagnose.scan.axes import EXPECTED, Axis, bins, centred_ranks, expected_axis, placing_axes
+from mcviz.diagnose.scan.axes import Axis, bins, centred_ranks, expected_axis, placing_axes
 from mcviz.diagnose.scan.pictures import along_axis
 from mcviz.diagnose.scan.views import View
 
@@ -36,6 +36,7 @@ def _bias(case: Case) -> Account:
         fault,
         case.quote(quantities()),
         explains=case.accounts_for_misses(np.ones(pool.size)),
+        pattern=lambda: Pattern([np.ones(pool.size)]),
         effect=abs(float(case.statistic[0])),
         picture=partial(rank_profile, fault, case.sites, pool.scores),
     )
@@ -68,6 +69,7 @@ def _total(case: Case) -> Account:
         effect=gap / pool.sd.sum() if pool.size else None,
         remedy="noise" if under and are_counts else "",
         picture=running_total,
+        pattern=(lambda: Pattern([np.ones(pool.size), pool.mean / pool.sd.max()])) if pool.size > 1 else None,
     )
 
 
@@ -78,6 +80,7 @@ def _peak(case: Case) -> Account:
         f"The {what} ({case.names(top)}) is {'higher' if case.high else 'lower'} than the model's",
         case.quote(Quantity("it is", case.statistic, case.high, case.units)),
         sites=top,
+        explains={"cluster"} if what == "peak" and has_shape(case.pool) else (),
     )
 
 
@@ -129,8 +132,10 @@ def _describe_zeros(case: Case) -> Account:
 
     # Zeros that come with too many high values are a sign of wider scatter, and not of missing reports.
     rest = pool.scores[pool.first_values != lowest, 0]
+    are_many = at_floor[:, 0].sum() - chances.sum() > max(3, pool.size / 20)
+    is_rest_usual = len(rest) >= 10 and np.mean(rest > 1.645) < 0.1 and np.mean(rest < -1.645) < 0.1
     stand_alone = (
-        case.failed and case.high and lowest == 0 and np.mean(rest > 1.645) < 0.1 and len(rest) >= 10
+        case.high and lowest == 0 and is_rest_usual and chances[at_floor[:, 0]].min(initial=1) < 0.05
     )
     return Account(
         fault,
@@ -139,6 +144,9 @@ def _describe_zeros(case: Case) -> Account:
         if stand_alone
         else "",
         sites,
+        explains=(PATTERNS | SYMPTOMS) - {"covariate", "groups", "rhythm"}
+        if stand_alone and are_many
+        else (),
         picture=picture,
     )
 
@@ -180,10 +188,9 @@ def along(
         case.quote(quantities()),
         missing and f"{missing} would do this",
         against=(capital(title), values),
-        explains=case.accounts_for_misses(ranks),
         effect=abs(float(slopes[0])),
         picture=partial(along_axis, case, fault, axis, View(pool.scores)),
-        pattern=pattern(axis.name, ranks, pool.scores) if case.failed else None,
+        pattern=lambda: Pattern([ranks]),
     )
 
 
@@ -205,10 +212,9 @@ def _amplitude(case: Case) -> Account:
             Quantity("the slope of the misses against the expected value is", case.statistic, case.high),
         ),
         against=("Expected value", pool.all_means),
-        explains=case.accounts_for_misses(ranks),
         effect=abs(float(case.statistic[0])),
         picture=lambda: along_axis(case, fault, expected_axis(pool), View(pool.scores)),
-        pattern=pattern(EXPECTED, ranks, pool.scores) if case.failed else None,
+        pattern=lambda: Pattern([ranks], rivals=3),
     )
 
 

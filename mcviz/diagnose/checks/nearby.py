@@ -10,6 +10,7 @@ from mcviz.diagnose import places
 from mcviz.diagnose.checks.level import along, slope
 from mcviz.diagnose.checks.scatter import NOISE, in_logs_too, is_amplified, miss_size, within_noise
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, times_usual
+from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, mean_square, standardised
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan import regions, words
@@ -48,7 +49,12 @@ def _slopes(pool: Pool) -> Array:
 def _trend(case: Case) -> Account:
     pool = case.pool
     axis = pool.shared(placing_axes)[int(np.abs(pool.shared(_slopes)[:, 0]).argmax())]
-    return along(case, axis.title, places.filled(pool.table[axis.name]), in_time=axis.is_time, name=axis.name)
+    values = places.filled(pool.table[axis.name])
+    account = along(case, axis.title, values, in_time=axis.is_time, name=axis.name)
+    # A covariate that changes across the map is the better name for the same slope.
+    return replace(
+        account, pattern=lambda: Pattern([own.ranks for own in pool.shared(placing_axes)], rivals=2)
+    )
 
 
 def _roughness(pool: Pool) -> Array:

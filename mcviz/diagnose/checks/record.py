@@ -83,7 +83,8 @@ def _ties(case: Case) -> Account:
     pool, values = case.pool, case.pool.shared(recorded).values[:, 0]
     distinct, counts = np.unique(values[values != pool.shared(_floor)], return_counts=True)
     fault, sites = "Values repeat more often than in the model", np.empty(0, int)
-    if len(counts) and counts.max() >= 3 * np.sort(np.append(counts, 1))[-2]:
+    is_inside = len(counts) and 0 < counts.argmax() < len(counts) - 1  # a pile at an end has its own check
+    if is_inside and counts.max() >= 3 * np.sort(counts)[-2]:
         sites = pool.varied[values == distinct[counts.argmax()]]
         fault = f"The value {case.units.amount(pool.values[sites[0], 0], 5)} comes up again and again"
     return Account(
@@ -91,7 +92,7 @@ def _ties(case: Case) -> Account:
         case.quote(Quantity("", case.statistic, True, after=" values repeat another")),
         "check whether it stands in for missing values" if len(sites) else "",
         sites,
-        explains={"heaping"} if len(sites) else (),
+        explains={"heaping", "stuck"} if len(sites) else (),
         picture=partial(_in_order, case, fault),
     )
 

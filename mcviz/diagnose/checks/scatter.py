@@ -15,7 +15,7 @@ from mcviz.diagnose.quotes import PERCENT, Quantity
 
 NOISE = "noise or delay in reporting would do this"
 # What wider scatter also sets off.
-_WIDER = frozenset({"joint", "rough", "site", "site given the rest", "ties", "pile"})
+_WIDER = frozenset({"joint", "rough", "site", "site given the rest", "ties", "pile", "scatter"})
 _SAMPLE = 60  # runs that stand for the rest
 
 
@@ -83,7 +83,7 @@ def _spread(case: Case) -> Account:
     fault = "The data lie closer to the model's average than its own runs do"
     if case.high:
         fault = "The data stray further from the model's average than its runs do"
-        if are_counts and abs(misses.mean()) < 0.5 * misses.std():
+        if are_counts and (both_ways or abs(misses.mean()) < 0.5 * misses.std()):
             fault = "The counts are overdispersed, straying further from the model's average than its runs do"
 
     def quantities() -> Iterator[Quantity]:
@@ -91,12 +91,14 @@ def _spread(case: Case) -> Account:
         yield Quantity("a typical miss, in standard deviations, is", np.sqrt(case.statistic), case.high)
 
     explains = (_WIDER if case.high else SYMPTOMS - {"site"}) if plain else frozenset()
+    if case.high and both_ways and (plain or are_counts):
+        explains |= SYMPTOMS | {"zeros", "peak"}
+        if are_counts and not Quantity("", pool.totals, False).stands_out():
+            explains |= {"bias"} if misses.mean() < 0 else set()  # most of such counts lie under their mean
     return Account(
         fault,
         case.quote(quantities()),
-        explains=explains | {"zeros", "peak", "tails", "skew"}
-        if case.high and both_ways and plain
-        else explains,
+        explains=explains,
         effect=abs(case.times_usual - 1),
         remedy="noise" if case.high else "",
         too_close=not case.high,

@@ -1,10 +1,13 @@
 """Checks for one site that is off: by itself, or beside the others."""
 
+from functools import partial
+
 import numpy as np
 
 from mcviz.core.arrays import Array
 from mcviz.diagnose.checks.scatter import in_logs_too, in_units, outliers
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity, quantiles
@@ -32,6 +35,10 @@ def _culprits(case: Case, misses: Array, usual: float = 1) -> tuple[Array, bool]
     return case.largest(sizes, _MOST_NAMED, limit), alone
 
 
+def _at(pool: Pool, sites: Array) -> Pattern:
+    return Pattern([(pool.varied == site).astype(float) for site in sites], float(pool.size) ** len(sites))
+
+
 def _are(sites: Array) -> str:
     return "is" if len(sites) == 1 else "are"
 
@@ -51,6 +58,7 @@ def _site(case: Case) -> Account:
         "check that record first, since the rest are not far off" if alone and len(sites) == 1 else "",
         sites,
         explains=SYMPTOMS | {"total", "peak"} if alone else (),
+        pattern=partial(_at, pool, sites) if alone else None,
     )
 
 
@@ -77,6 +85,7 @@ def _given_the_rest(case: Case) -> Account:
         sites,
         explains=SYMPTOMS - {"site", "cluster", "spread"} if alone else (),
         remedy="" if alone else "noise",
+        pattern=partial(_at, pool, sites) if alone else None,
         picture=None if pool.axes else picture,
     )
 

@@ -7,6 +7,7 @@ from mcviz.core.units import Units
 from mcviz.diagnose import places
 from mcviz.diagnose.checks.level import has_shape, slope
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, standardised
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.timeline import Timeline
@@ -70,7 +71,8 @@ def _timing(case: Case) -> Account:
     return Account(
         f"The data run {'ahead of' if early else 'behind'} the model",
         case.quote(Quantity("they fit its average best", -shifts if early else shifts, True, units, when)),
-        explains=PATTERNS | SYMPTOMS | {"never produced", "rhythm"} if removed > 0.75 else (),
+        explains=PATTERNS | SYMPTOMS | {"never produced"} if removed > 0.75 else (),
+        pattern=None if removed > 0.75 else lambda: Pattern([_rise(pool)]),
     )
 
 

@@ -7,7 +7,7 @@ from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.scan import words
 from mcviz.diagnose.scan.regions import Regions
-from mcviz.diagnose.scan.search import Found, search
+from mcviz.diagnose.scan.search import Found, Searched, search
 from mcviz.diagnose.scan.views import views
 
 
@@ -28,7 +28,7 @@ def scan_check(
     def listed(pool: Pool) -> list[Regions]:
         return list(regions(pool))
 
-    def found(pool: Pool) -> Found:
+    def searched(pool: Pool) -> Searched:
         seen = pool.shared(views)
         return search(
             pool.shared(listed),
@@ -40,10 +40,11 @@ def scan_check(
     def in_words(case: Case) -> Account:
         if not case.failed:
             return Account("", case.quote())
-        return (describe or (words.scatter if scatter else words.level))(case, case.pool.shared(found))
+        finalists = case.pool.shared(searched).finalists
+        best = finalists[0] if scatter else words.best_fitting(case.pool, finalists)
+        return (describe or (words.scatter if scatter else words.level))(case, best)
 
     usual: dict[str, Any] = {
-        "symptom": scatter,
         "measure": "Score of the most unusual part",
         "family": "scatter" if scatter else "pattern",
         "kind": "scatter" if scatter else "cluster",
@@ -51,7 +52,7 @@ def scan_check(
     }
     return Check(
         name,
-        statistic=lambda pool: pool.shared(found).statistic,
+        statistic=lambda pool: pool.shared(searched).statistic,
         tail="upper",
         describe=in_words,
         question=question,

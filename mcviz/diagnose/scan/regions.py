@@ -59,6 +59,13 @@ def members_matrix(listed: Sequence[Array], cells: int) -> Any:
     return csr_array((np.ones(starts[-1], np.float32), np.concatenate(listed), starts), (len(listed), cells))
 
 
+def stretch(axis: Axis, inside: Array) -> Region:
+    within, rest = axis.values[inside], axis.values[~inside]
+    is_step = rest.min() > within.max() or rest.max() < within.min()
+    elsewhere = axis.where(rest.min(), rest.max()) if is_step else ""
+    return Region(axis.where(within.min(), within.max()), elsewhere, axis)
+
+
 @lru_cache(maxsize=16)
 def _spans(sizes: tuple[int, ...], least: int) -> Array:
     """Stretches × 2: the first cell of each and the one after its last, for cells that hold so many sites."""
@@ -86,11 +93,7 @@ def stretches(axis: Axis, *, least: int = 2, with_slope: bool = False) -> Iterat
 
     def region(which: int) -> Region:
         start, stop = kept[which] if which < len(kept) else (count // 2, count)
-        inside = (start <= cells) & (cells < stop)
-        within, rest = axis.values[inside], axis.values[~inside]
-        is_step = start == 0 or stop == count
-        elsewhere = axis.where(rest.min(), rest.max()) if is_step else ""
-        return Region(axis.where(within.min(), within.max()), elsewhere, axis)
+        return stretch(axis, (start <= cells) & (cells < stop))
 
     if len(weights):
         yield Regions(cells, weights, region, rivals, smooth=np.arange(len(kept), len(weights)))
@@ -188,6 +191,8 @@ def phases(pool: Pool, *, calendar_only: bool = False) -> Iterator[Regions]:
     for grouping, preposition in calendars:
         yield _runs_of_phases(grouping, preposition)
     times, cells = np.unique(steps, return_inverse=True)
+    if np.mean(np.diff(times) == 1) < 0.6:  # times so uneven have no phases
+        return
     periods = [p for p in (_CALENDAR if calendar_only else _PERIODS) if 3 * p <= len(times)]
     listed, rivals, said = [], [], []
     for period in periods:
@@ -207,14 +212,11 @@ def phases(pool: Pool, *, calendar_only: bool = False) -> Iterator[Regions]:
         period, start, width = said[which]
         firsts = [line.moment(line.time.min() + phase * line.step) for phase in range(period)]
         chosen = [firsts[(start + offset) % period] for offset in range(width)]
-        at = (
-            f"at {listing(chosen)}"
-            if width <= 2
-            else f"from {chosen[0]} for {line.duration(width * line.step)}"
-        )
+        at = listing(chosen) if width <= 2 else f"{chosen[0]} to {chosen[-1]}"
         every = line.duration(period * line.step, 3)
         grouping = Grouping("phase", f"place in each {every}, named by the first", steps % period, firsts)
-        return Region(f"every {every} ({at}, and so on)", cells=grouping)
+        share = f"in {width} of " if line.step == 1 or not line.unit else ""
+        return Region(f"{share}every {every} ({at}, and so on)", cells=grouping)
 
     if listed:
         yield Regions(cells, members_matrix(listed, len(times)), region, np.array(rivals))

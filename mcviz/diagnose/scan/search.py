@@ -8,16 +8,21 @@ import numpy as np
 
 from mcviz.core.arrays import Array, batches
 from mcviz.diagnose.pool import cell_sums, standardised
-from mcviz.diagnose.scan.regions import Regions
+from mcviz.diagnose.scan.regions import Region, Regions
 from mcviz.diagnose.scan.views import View
 
 _FEW_CELLS = 200
 
 
+_FINALISTS = 12
+
+
 @dataclass(frozen=True, eq=False)
 class Found:
-    statistic: Array  # for each row
-    regions: Regions  # this and the rest are row 0's best
+    """One region, in which row 0 is among the most unusual."""
+
+    score: float
+    regions: Regions
     which: int
     view: View
     contrast: Array  # that region against the rest in each row, in standard deviations
@@ -26,10 +31,28 @@ class Found:
     def high(self) -> bool:
         return bool(self.contrast[0] > 0)
 
+    @property
+    def shape(self) -> Array:
+        return self.regions.shape(self.which)
+
+    @property
+    def region(self) -> Region:
+        return self.regions.region(self.which)
+
+    @property
+    def rivals(self) -> float:
+        return float(np.broadcast_to(self.regions.rivals, self.regions.weights.shape[0])[self.which])
+
+
+@dataclass(frozen=True, eq=False)
+class Searched:
+    statistic: Array  # for each row
+    finalists: list[Found]  # the best first
+
 
 def search(
     choices: Sequence[Regions], views: Sequence[View], *, scatter: bool, pooled: bool = False
-) -> Found:
+) -> Searched:
     """A row scores its largest contrast, less what the choice among so many would give by chance.
 
     `pooled` takes a fourth-power mean instead, to notice many regions a little off as well as one far off.
@@ -45,14 +68,14 @@ def search(
             score = np.full(view.misses.shape[1], 0 if pooled else -np.inf, np.float32)
             for part, contrasts in _contrasts(regions, view, scatter):
                 own = np.round(np.abs(contrasts[:, 0]) - handicap[part], 4)
-                top = int(own.argmax())
-                best.append((own[top], regions, part.start + top, view, contrasts[top].copy()))
+                for top in np.argsort(-own, kind="stable")[:2].tolist():
+                    best.append(Found(own[top], regions, part.start + top, view, contrasts[top].copy()))
                 if pooled:
                     score += np.square(np.square(contrasts)).sum(axis=0) / count
                 else:
                     np.maximum(score, _largest(contrasts, handicap[part]), out=score)
             scores.append(np.sqrt(np.sqrt(score)) if pooled else score)
-    return Found(np.max(scores, axis=0), *max(best, key=lambda entry: entry[0])[1:])
+    return Searched(np.max(scores, axis=0), sorted(best, key=lambda found: -found.score)[:_FINALISTS])
 
 
 def _largest(contrasts: Array, handicap: Array) -> Array:

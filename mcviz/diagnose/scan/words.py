@@ -7,18 +7,50 @@ from functools import partial
 import numpy as np
 
 from mcviz.core.arrays import Array
-from mcviz.diagnose.declaration import Account, Case
-from mcviz.diagnose.patterns import pattern
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Case
+from mcviz.diagnose.patterns import Pattern, best_of, in_cells
+from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.profiles import Picture
 from mcviz.diagnose.quotes import Quantity
+from mcviz.diagnose.scan.axes import EXPECTED
 from mcviz.diagnose.scan.pictures import along_axis, by_group
-from mcviz.diagnose.scan.regions import Region
+from mcviz.diagnose.scan.regions import Region, stretch
 from mcviz.diagnose.scan.search import Found
+
+_MOST_SHARPENED = 5000  # sites
+
+
+def best_fitting(pool: Pool, finalists: list[Found]) -> Found:
+    strong = [found for found in finalists if abs(found.contrast[0]) >= min(3, abs(finalists[0].contrast[0]))]
+    return strong[best_of(pool, [Pattern([found.shape], found.rivals) for found in strong])]
+
+
+def _sharpened(pool: Pool, found: Found) -> tuple[Region, Array]:
+    """A scan tries only some edges for a stretch. Here each is moved to where it fits best."""
+    region, shape = found.region, found.shape
+    if not (region.axis and np.isin(shape, (0, 1)).all()) or pool.size > _MOST_SHARPENED:
+        return region, shape
+    values, marks = region.axis.values, np.unique(region.axis.values)
+    edges = np.searchsorted(marks, [values[shape > 0].min(), values[shape > 0].max()])
+    moves = np.unique(np.round(np.linspace(-1, 1, 13) * max(3, len(marks) / 20)).astype(int))
+
+    def between(low: int, high: int) -> Array:
+        return ((marks[low] <= values) & (values <= marks[high])).astype(float)
+
+    for end in np.flatnonzero(edges != [0, len(marks) - 1]):
+        tried = [edges + move * (np.arange(2) == end) for move in moves]
+        tried = [
+            (low, high)
+            for low, high in tried
+            if 0 <= low <= high < len(marks) and high - low < len(marks) - 1
+        ]
+        edges = np.array(tried[best_of(pool, [Pattern([between(*own)]) for own in tried])])
+    return stretch(region.axis, between(*edges) > 0), between(*edges)
 
 
 def level(case: Case, found: Found) -> Account:
     pool, units = case.pool, case.units
-    region, shape = found.regions.region(found.which), found.regions.shape(found.which)
+    region, shape = _sharpened(pool, found)
     where, inside, high = _side_at_fault(region, shape > 0, found.high, pool.scores[:, 0])
     weights = inside / inside.sum()
     there = Quantity("there the average is", weights @ pool.mean + pool.weighted_misses(weights), high, units)
@@ -28,20 +60,25 @@ def level(case: Case, found: Found) -> Account:
         fault = f"Next to the rest, the data run {units.more(high)} than in the model {where}"
         size = case.quote(_gaps(case, found, inside, high, "there", "elsewhere"))
     is_plain = np.mean(np.abs(pool.scores[inside, 0]) > 1.96) > 0.6 and region.axis and region.axis.is_time
-    along = region.axis or region.cells
+
+    def pattern() -> Pattern:
+        if region.cells and region.cells.name == "phase" and len(region.cells.labels) > 7:
+            return replace(in_cells(pool, region.cells.codes), rivals=10)  # a season has no edges
+        shapes = [inside.astype(float)] if np.isin(shape, (0, 1)).all() else [shape, shape**3]
+        return Pattern(shapes, 3 * found.rivals)
+
     return Account(
         fault,
         size,
         sites=_furthest_first(case, inside, high),
-        explains=case.accounts_for_misses(inside.astype(float)),
         effect=abs(float(pool.scores[inside, 0].mean())),
         picture=None if is_plain else partial(_picture, case, fault, region, found, False, shape > 0),
-        pattern=pattern(along.name if along else "place", shape, found.view.misses),
+        pattern=pattern,
     )
 
 
 def bend(case: Case, found: Found) -> Account:
-    region, shape = found.regions.region(found.which), found.regions.shape(found.which)
+    region, shape = found.region, found.shape
     assert region.axis
     over = "over time" if region.axis.is_time else f"with {region.axis.title}"
     fault = (
@@ -51,29 +88,35 @@ def bend(case: Case, found: Found) -> Account:
     return Account(
         fault,
         case.quote(_gaps(case, found, shape > 0, found.high, "at the ends", "in the middle")),
-        explains=case.accounts_for_misses(shape),
         effect=abs(float(shape @ case.pool.scores[:, 0] / np.sqrt(shape @ shape * len(shape)))),
         picture=partial(_picture, case, fault, region, found, False, None),
-        pattern=pattern(region.axis.name, shape, found.view.misses),
+        pattern=partial(Pattern, [shape, region.axis.ranks], rivals=2),
     )
 
 
 def scatter(case: Case, found: Found) -> Account:
     pool, view = case.pool, found.view
-    region, shape = found.regions.region(found.which), found.regions.shape(found.which)
+    region, shape = found.region, found.shape
+    # Wide misses make any difference in their size look large. Overdispersed counts always fan out.
+    widening = max(1, np.abs(view.misses[:, 0]).mean() / np.abs(view.misses[:, 1:50]).mean())
+    is_overdispersion = region.axis and region.axis.name == EXPECTED and pool.ranking.tied > 0.2
+    is_clear = abs(found.contrast[0]) > 3.5 * widening and (shape > 0).sum() > 5 and not is_overdispersion
+    explains = SYMPTOMS - {"ties", "pile"} | {"peak"} if is_clear else frozenset()
     if found.which in found.regions.smooth:
         assert region.axis
         over = "over time" if region.axis.is_time else f"with {region.axis.title}"
         fault = f"Against the model's, the scatter {'grows' if found.high else 'shrinks'} {over}"
         halves = ("late", "early") if region.axis.is_time else ("where it is high", "where it is low")
         size = case.quote(_ratios(found, shape > 0, found.high, *halves))
-        return Account(fault, size, picture=partial(_picture, case, fault, region, found, True, None))
+        return Account(
+            fault, size, explains=explains, picture=partial(_picture, case, fault, region, found, True, None)
+        )
     where, inside, high = _side_at_fault(region, shape > 0, found.high, view.sizes[:, 0])
-    misses = pool.scores[inside, 0]
-    if high and abs(misses.mean()) > 0.8 * np.abs(misses).mean() and not view.given:
+    misses = view.misses[inside, 0]
+    if high and abs(misses.mean()) > 0.8 * np.abs(misses).mean():
         # Large misses that all lie on one side are no noise.
-        shifted = replace(found, contrast=_level_contrast(pool.scores, shape > 0))
-        return replace(level(case, shifted), explains=())
+        shifted = replace(found, contrast=_level_contrast(view.misses, shape > 0))
+        return replace(level(case, shifted), pattern=partial(Pattern, [shape], rivals=1e6))
     there = Quantity(
         "there the average miss is", pool.average_size(pool.z, inside / inside.mean()), high, case.units
     )
@@ -83,13 +126,11 @@ def scatter(case: Case, found: Found) -> Account:
     else:
         fault = f"Next to the rest, the data are {what} than in the model {where}"
         size = case.quote(_ratios(found, inside, high, "there", "elsewhere"))
-    rest, part = (view.sizes[among, 0].mean() for among in (~inside, inside))
-    is_all = high and abs(rest) < 0.2 * part  # elsewhere the scatter is as it should be
     return Account(
         fault,
         size,
         sites=pool.varied[inside],
-        explains={"joint", "rough", "correlation", "tails", "skew"} if is_all and inside.sum() > 5 else (),
+        explains=explains,
         picture=partial(_picture, case, fault, region, found, True, shape > 0),
     )
 

@@ -219,6 +219,11 @@ def rows_for_sites(sites: pd.DataFrame, runs: Labelled, table: Table) -> tuple[l
     best: tuple[list[str], Array] = ([], np.full(len(sites), -1))
     for keys in offers:
         available = [SEPARATOR.join(row) for row in zip(*map(table.labels, keys), strict=True)]
+        # Beside unlabelled runs, a covariate or a subject's number may look like the sites' numbers.
+        if not runs.labelled and len(table) == len(sites) and len(set(available)) < len(table):
+            is_named = all(name_key(key) in names.PLACE for key in keys)
+            if not is_named or len(set(available)) <= len(table) / 2:
+                continue
         for wanted in (sites["label"], *(runs.parts[part] for part in runs.parts)):
             codes, distinct = pd.factorize(wanted)
             rows = match(list(distinct), available)[codes]
