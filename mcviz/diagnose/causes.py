@@ -14,17 +14,16 @@ from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.result import Finding
 from mcviz.stats.monte_carlo import Verdict
 
+_LEAST_SITES = 16  # to tell one shape from another
+_BY_CHANCE = "patterns that arise by chance"
+# The kinds of fault that can make those.
+_BROAD = frozenset({"spread", "joint", "rough", "correlation", "dynamics", "direction", "scatter"})
+
 
 class Failure(NamedTuple):
     finding: Finding
     check: Check
     account: Account
-
-
-_LEAST_SITES = 16  # to tell one shape from another
-_BY_CHANCE = "patterns that arise by chance"
-# The kinds of fault that can make those.
-_BROAD = frozenset({"spread", "joint", "rough", "correlation", "dynamics", "direction", "scatter"})
 
 
 def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[Finding, ...]:
@@ -42,11 +41,12 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
         check, account = failures[place].check, failures[place].account
         is_root = "bias" in account.explains or (check.family == "record" and bool(account.explains))
         return (
-            check.outcome or check is OUTPUTS_TOGETHER,
+            check.outcome or check is OUTPUTS_TOGETHER or _is_second_hand(failures[place]),
             not is_root or account.pattern is not None,
             clear.index(place) if place in clear else len(clear),
             not _explains(failures[place]),
             not account.explains,
+            not (check.kind == "scatter" and _explains(failures[place])),  # it says where the scatter is
             check.symptom and bool(account.explains),
             place,
         )
@@ -59,6 +59,10 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
             return other.check is OUTPUTS_TOGETHER
         makes_patterns = members[0] in clear or _BY_CHANCE in cause.account.explains
         is_echo = makes_patterns and other.account.pattern is not None and place not in clear
+        if cause.account.pattern and _is_second_hand(other):
+            return True
+        if members[0] in clear and other.check.kind == "scatter":  # a patch that is off has an edge
+            is_echo |= bool(set(cause.finding.sites[:1]) & set(other.finding.sites))
         explained = is_echo or other.check.kind in cause.account.explains
         return other.check is OUTPUTS_TOGETHER or explained or is_lesser_sign(members[0], place)
 
@@ -89,6 +93,11 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
     return tuple(_merged([failures[place].finding for place in members]) for members in ordered)
 
 
+def _is_second_hand(failure: Failure) -> bool:
+    """A check on scatter that has found a level to be off, which another check would say better."""
+    return failure.check.kind == "scatter" and failure.account.pattern is not None
+
+
 def _explains(failure: Failure) -> bool:
     return bool(set(failure.account.explains) - {_BY_CHANCE})
 
@@ -97,6 +106,7 @@ def _weigh_patterns(failures: list[Failure], pool: Pool) -> list[int]:
     """The failures whose shapes stand. It also notes in the accounts what each then explains."""
     own = [place for place, failure in enumerate(failures) if failure.finding.output == pool.output]
     proposed = {place: pattern for place in own if (pattern := failures[place].account.pattern)}
+    proposed = {place: pattern for place, pattern in proposed.items() if not _is_second_hand(failures[place])}
     if len(own) < 2 or not proposed or pool.size < _LEAST_SITES:
         return []
     found = explain(pool, [pattern() for pattern in proposed.values()])

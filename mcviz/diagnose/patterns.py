@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviz.core.arrays import Array, batches
+from mcviz.core.arrays import Array, batches, evenly_spaced
 from mcviz.diagnose import places
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.whitening import whitening_matrix
 
 _CLEAR = 5.0  # −log p, after allowing for the search and for the scatter that is left
+_HEAVY_TAILS = 0.4  # the median miss over the sd is under this; for normal values it is 0.67
 _WORTH_SAYING = 0.15  # of the misfit, for a second shape
 _MOST_COLUMNS, _MOST_RUNS, _MOST_SHAPES = 40, 1000, 4
 
@@ -74,9 +75,9 @@ def explain(pool: Pool, patterns: Sequence[Pattern]) -> Explanation:
         # A later shape may hold an earlier one.
         taken = [*(option for option in taken if surprise(option, [best], wary=True) >= _CLEAR), best]
         options = [option for option in options if option.place != best.place]
-    left = misses.without(taken)
+    left, chance = misses.without(taken), 1 / np.sqrt(pool.size)
     is_whole = bool(taken) and left @ left - pool.size < max(0.35 * excess, 2 * np.sqrt(2 * pool.size))
-    is_unsteady = np.mean(left**2) > 1.4 or misses.smoothness(left) > 0.2
+    is_unsteady = np.mean(left**2) > 1.15 + 4 * chance or misses.smoothness(left) > 0.05 + 2.5 * chance
     return Explanation([option.place for option in taken], bool(is_whole), bool(is_unsteady))
 
 
@@ -97,19 +98,32 @@ class _Misses:
     """The observation against the runs alone, whitened so that a true model's misses would be independent."""
 
     def __init__(self, pool: Pool) -> None:
-        pool = pool.in_logs or pool
         self._pool, runs = pool, slice(1, 1 + _MOST_RUNS)
+        simplest = pool.in_logs or pool
+        z, sd = simplest.z, simplest.sd
         centre, spread = np.empty((2, pool.size))
         for part in batches(pool.size, pool.rows):
-            centre[part], spread[part] = pool.z[part, runs].mean(axis=1), pool.z[part, runs].std(axis=1)
-        spread = np.maximum(spread, 1e-3)
+            centre[part], spread[part] = (
+                z[part, runs].mean(axis=1),
+                np.maximum(z[part, runs].std(axis=1), 1e-3),
+            )
+        first = (z[:, 0] - centre) / spread * pool.damping
+        sample = evenly_spaced(pool.size, 50)
+        if np.median(np.abs(z[sample, runs] - centre[sample, None]) / spread[sample, None]) < _HEAVY_TAILS:
+            # An sd says little of such runs. Go by rank, and by distance only beyond them all.
+            beyond = np.where(pool.ranking.end_rows[pool.varied] == 0, pool.extremes, 0).sum(axis=1)
+            first = pool.scores[:, 0] + np.sign(beyond) * np.log1p(np.abs(beyond) / 3)
+            z, sd, centre, spread = pool.scores, np.ones(pool.size), np.zeros(pool.size), np.ones(pool.size)
         self._blocks = [
-            (block, whitening_matrix((pool.z[block, runs] - centre[block, None]) / spread[block, None]))
+            (block, whitening_matrix((z[block, runs] - centre[block, None]) / spread[block, None]))
             for block in places.blocks(pool.points, pool.size, pool.rows)
         ]
-        sd = pool.sd * spread
-        self._per_unit = np.median(sd) / np.maximum(sd, np.median(sd) / 20)
-        self.white = self._whiten(((pool.z[:, 0] - centre) / spread * pool.damping)[:, np.newaxis])[:, 0]
+        sd = sd * spread
+        # A fault may be so many standard deviations, so many units, or in proportion to the value.
+        self._scales = [np.ones(pool.size), np.median(sd) / np.maximum(sd, np.median(sd) / 20)]
+        if pool.ranking.ends.min() >= 0:
+            self._scales.append(pool.mean / pool.sd)
+        self.white = self._whiten(first[:, np.newaxis])[:, 0]
         self.deviance = _deviance(self.white)
 
     def without(self, options: Sequence[_Option]) -> Array:
@@ -129,11 +143,11 @@ class _Misses:
         return white
 
     def ways_to_fit(self, place: int, pattern: Pattern) -> list[_Option]:
-        """In standard deviations or in the data's units, and with or without a shift of all the sites."""
+        """On each scale, and with or without a shift of all the sites."""
         shapes = np.column_stack([*pattern.shapes, np.ones(self._pool.size)])
         freedom, found = max(pattern.freedom, len(pattern.shapes)), []
-        for scale in (1, self._per_unit[:, np.newaxis]):
-            white = self._whiten(shapes * scale)
+        for scale in self._scales:
+            white = self._whiten(shapes * scale[:, np.newaxis])
             found.append(_Option(place, white[:, :-1], freedom, pattern.rivals))
             found.append(_Option(place, white, freedom + 1, 3 * pattern.rivals))
         return found
@@ -145,9 +159,10 @@ class _Misses:
         return float(white @ white[self._pool.nearest[:, 1]] / max(white @ white, 1e-12))
 
     def inflation(self, rest: Array, shape: Array) -> float:
-        """Misses that are smoother than the model's make smooth shapes look surer than they are."""
+        """A shape looks surer than it is where the misses are wider, or smoother, than elsewhere."""
+        widening = (rest**2 @ shape**2) / max(shape @ shape, 1e-12) / max(1, np.mean(rest**2))
         shared = float(np.clip(self.smoothness(rest) * self.smoothness(shape), 0, 0.8))
-        return (1 + shared) / (1 - shared)
+        return float(max(1, widening) * (1 + shared) / (1 - shared))
 
 
 def _deviance(misses: Array) -> float:

@@ -102,6 +102,7 @@ class Pool:
         if _skew(standardised(logs(sample))) > _skew(self.z[sample]) - _LEAST_SKEW:
             return None
         twin = copy.copy(self)
+        twin.damping = self.damping  # from the step between values, which is in the data's own units
         twin.z, twin.sd, twin.is_logs, twin._shared = np.empty_like(self.z), np.empty(self.size), True, {}
         for part in batches(self.size, self.rows):
             twin.z[part] = logs(part)

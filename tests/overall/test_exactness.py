@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import mcviz
-from benchmarks import faults
+from benchmarks import faults, record_faults
 from mcviz.core.study import Terms
 from mcviz.diagnose.checks import CHECKS, checks_for
 from mcviz.diagnose.combiner import step_down, surprise
@@ -16,6 +16,7 @@ from mcviz.diagnose.groups import across_groups
 from mcviz.diagnose.pool import Pool, side_by_side
 from mcviz.diagnose.ranking import rank
 from mcviz.diagnose.whitening import _SHRINKAGES, whiten
+from tests.overall.planted import SUBJECTS, subjects
 
 
 def sparse(rng, runs):
@@ -40,6 +41,9 @@ MODELS = {
     "dying out": (dying_out, faults.CALENDAR),
     "all or nothing": (nearly_all_or_nothing, faults.CALENDAR),
     "spread": (faults.spread, None),
+    "admissions": (record_faults.admissions, record_faults.DAYS),
+    "nitrate": (record_faults.nitrate, record_faults.WELLS),
+    "subjects": (subjects, SUBJECTS),
 }
 
 

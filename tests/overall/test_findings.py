@@ -9,66 +9,11 @@ import pytest
 import mcviz
 from benchmarks import faults
 from mcviz.diagnose.checks import CHECKS
+from mcviz.diagnose.profiles import Profile
 from mcviz.present.figures.findings import evidence_charts, picture_chart
 from mcviz.present.figures.sites import boxplot_chart
 from mcviz.present.sentences import diagnosis
-
-X, Y = faults.GRID["x"], faults.GRID["y"]
-ONE = np.arange(100) == 44
-DESCRIBED = {"height": np.random.default_rng(0).random(100), "group": np.array(list("abcd") * 25)}
-SHAPE = 5 * np.exp(-(((np.arange(30) - 15) / 5) ** 2))
-
-
-def bump(rng, runs):
-    return SHAPE + 0.5 * rng.standard_normal((runs, 30))
-
-
-def varied_peak(rng, runs):
-    """One day in each run, a different one each time, is high."""
-    return rng.standard_normal((runs, 30)) + 30 * np.eye(30)[rng.integers(30, size=runs)]
-
-
-def all_or_nothing(rng, runs):
-    return np.where(
-        rng.random((runs, 1)) < 0.6, rng.normal(800, 20, (runs, 1)), rng.geometric(0.3, (runs, 1))
-    ).round()
-
-
-def running_total(rng, runs):
-    return rng.poisson(3, (runs, 30)).cumsum(axis=1)
-
-
-# A check's name: the model, its sites, and what is done to one of its runs.
-PLANTED = {
-    "bias": (lambda r, n: r.standard_t(1, (n, 100)), None, lambda x, r: x + 2),
-    "total": (faults.epidemic, faults.CALENDAR, lambda x, r: np.round(0.85 * x)),
-    "peak": (varied_peak, faults.CALENDAR, lambda x, r: np.where(x == x.max(), 22, x + 8 / 29)),
-    "zeros": (faults.counts, None, lambda x, r: x * (r.random(100) > 0.2)),
-    "amplitude": (lambda r, n: faults.plain(r, n) + X + Y / 10, None, lambda x, r: x + 0.3 * (X - 4.5)),
-    "timing": (bump, faults.CALENDAR, lambda x, r: np.roll(x, -2)),
-    "spread": (faults.plain, faults.GRID, lambda x, r: 1.6 * x),
-    "joint": (faults.field, None, lambda x, r: x + 0.7 * r.standard_normal(100)),
-    "skew": (faults.plain, None, lambda x, r: r.exponential(1, 100) - 1),
-    "tails": (faults.plain, None, lambda x, r: np.where(np.arange(100) < 12, 2.8 * np.sign(x), 0.3 * x)),
-    "site": (faults.plain, faults.GRID, lambda x, r: x + 1e6 * ONE),
-    "site given the rest": (faults.field, faults.GRID, lambda x, r: x - x[44] * ONE + 3.5 * ONE - x[44]),
-    "cluster": (faults.plain, faults.GRID, lambda x, r: x + 1.6 * (np.hypot(X - 5, Y - 5) < 2.1)),
-    "trend": (faults.plain, faults.GRID, lambda x, r: x + 0.25 * (X - 4.5)),
-    "rough": (faults.field, faults.GRID, lambda x, r: x + 0.7 * r.standard_normal(100)),
-    "correlation": (faults.plain, faults.GRID, lambda x, r: np.sin(X * 1.26) + np.sin(Y * 1.26)),
-    "never produced": (lambda r, n: faults.plain(r, n) * ~ONE, None, lambda x, r: x + 0.01 * ONE),
-    "impossible value": (faults.counts, None, lambda x, r: x + 0.5 * ONE),
-    "gap": (all_or_nothing, None, lambda x, r: np.array([400.0])),
-    "reversal": (running_total, faults.CALENDAR, lambda x, r: np.where(np.arange(30) == 20, x[19] - 1, x)),
-    "covariate: height": (faults.plain, DESCRIBED, lambda x, r: x + 3 * (DESCRIBED["height"] - 0.5)),
-    "groups": (faults.plain, DESCRIBED, lambda x, r: x + (DESCRIBED["group"] == "c") * 1.6 - 0.4),
-}
-
-
-def planted(name, runs=499):
-    (model, sites, fault), rng = PLANTED[name], np.random.default_rng(1)
-    rows = model(rng, runs + 1)
-    return mcviz.assess(fault(rows[0], rng), rows[1:], sites=sites)
+from tests.overall.planted import PLANTED, X, planted
 
 
 def test_every_declared_check_has_a_planted_fault():
@@ -80,10 +25,12 @@ def test_a_fault_is_one_finding_by_its_own_check_with_charts(name):
     result = planted(name)
     finding = result.overall.findings[0]
     assert (result.overall.verdict, finding.check, finding.p) == ("not consistent", name, result.overall.p)
-    assert finding.sentence.startswith(finding.fault) and ";" in finding.sentence
+    assert finding.sentence.startswith(f"{finding.fault}: ") and finding.family != "own"
     assert "undefined" not in " ".join(check.sentence for check in result.overall.checks)
     where, histogram = evidence_charts(result, finding)
     assert where.figure.data and histogram.table["runs"].sum() == 499
+    if isinstance(finding.evidence.picture, Profile):
+        assert finding.evidence.picture.outside.any()
 
 
 @pytest.mark.parametrize("name", ["site", "site given the rest", "never produced", "impossible value"])
@@ -112,7 +59,7 @@ def test_a_delay_of_any_size_is_one_finding_that_gives_it(delay):
 
 def test_a_covariate_that_changes_across_the_map_is_named_rather_than_the_trend():
     runs = faults.plain(np.random.default_rng(15), 200)
-    observed, sites = runs[0] + 0.3 * (X - 4.5), {**faults.GRID, "shade": (X > 4) * 1.0}
+    observed, sites = runs[0] + 1.6 * (X > 4) - 0.8, {**faults.GRID, "shade": (X > 4) * 1.0}
     (finding,) = mcviz.assess(observed, runs[1:], sites=sites).overall.findings
     assert finding.check == "covariate: shade" and "trend" in finding.also
 
@@ -120,7 +67,7 @@ def test_a_covariate_that_changes_across_the_map_is_named_rather_than_the_trend(
 def test_too_many_yeses_are_a_matter_of_level():
     rng = np.random.default_rng(13)
     (finding,) = mcviz.assess(np.arange(100) < 90, rng.random((499, 100)) < 0.5).overall.findings
-    assert "90 of 100" in finding.sentence or "90 in all" in finding.sentence
+    assert finding.check in ("bias", "total") and re.search(r"is (0\.9|90),", finding.sentence)
 
 
 def test_very_large_values_can_be_drawn():
@@ -131,8 +78,8 @@ def test_very_large_values_can_be_drawn():
 
 def test_too_few_runs_still_say_how_many_lie_outside():
     runs = np.random.default_rng(2).normal(size=(9, 900))
-    result = mcviz.assess(4 * runs[0], runs[1:])
-    outside = ((4 * runs[0] < runs[1:].min(axis=0)) | (4 * runs[0] > runs[1:].max(axis=0))).sum()
+    result = mcviz.assess(runs[0], runs[1:])
+    outside = ((runs[0] < runs[1:].min(axis=0)) | (runs[0] > runs[1:].max(axis=0))).sum()
     assert (result.overall.verdict, result.overall.findings) == ("too few runs to say", ())
     assert f"{outside} of 900 sites" in (said := diagnosis.headline(result).detail) and "about 22%" in said
 

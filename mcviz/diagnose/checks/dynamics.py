@@ -1,6 +1,7 @@
 """Checks on how a series moves. Runs of a cycling model fall out of step, so no site by itself shows this."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ import numpy as np
 from mcviz.core.arrays import Array, ratio
 from mcviz.core.text import capital
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, mean_square, standardised
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.regions import members_matrix
-from mcviz.diagnose.scan.views import views
+from mcviz.diagnose.scan.views import innovations, views
 from mcviz.diagnose.timeline import Timeline, has_series
 
 _WIDTHS = (2, 6, 14, 42, 126)  # of a band of frequencies
@@ -110,8 +112,11 @@ def _as_a_cycle(case: Case) -> Account | None:
     period, correlations = _period(pool), pool.shared(_autocorrelations)
     whole, half = min(round(period), len(correlations) - 1), max(1, round(period / 2))
     swing = Quantity("", correlations[whole] - correlations[half], True)
-    if not (swing.stands_out() and swing.values[0] > 0.15 and correlations[whole, 0] > 0):
-        return None
+    by_chance = 4 / np.sqrt(pool.size)  # the swing that pure noise may give at its best period
+    # A slow wander looks like a cycle for a few rounds.
+    least = 0 if 5 * period <= line.slots else 0.25 if 3.5 * period <= line.slots else 0.4
+    if not (swing.stands_out() and swing.values[0] > max(0.15, by_chance) and correlations[whole, 0] > least):
+        return _lost_cycle(case)
     fault = f"The data have a cycle of about {line.duration(period * line.grid_step)} that the model lacks"
     quantities = [
         replace(_correlations_at(pool, lag), high=high) for lag, high in ((whole, True), (half, False))
@@ -123,6 +128,21 @@ def _as_a_cycle(case: Case) -> Account | None:
         explains=SYMPTOMS - {"site"},
         picture=lambda: _correlogram(pool, fault, round(2.6 * period) + 2),
     )
+
+
+def _lost_cycle(case: Case) -> Account | None:
+    """Where the runs come round, and the data do not."""
+    pool, line, correlations = case.pool, case.pool.shared(Timeline), case.pool.shared(_autocorrelations)
+    usual = correlations[:, 1:].mean(axis=1)
+    half = int(usual[: len(usual) // 2].argmin())
+    whole = half + int(usual[half : 3 * half + 1].argmax())
+    lead = "the correlation after one cycle, less that after half of one, is"
+    swing = Quantity(lead, correlations[whole] - correlations[half], False)
+    if usual[half] > -0.15 or usual[whole] < 0.05 or not swing.stands_out():
+        return None
+    fault = f"The data lack the model's cycle of about {line.duration(whole * line.grid_step)}"
+    picture = partial(_correlogram, pool, fault, round(2.6 * whole) + 2)
+    return Account(fault, case.quote(swing), explains=SYMPTOMS - {"site"}, picture=picture)
 
 
 def _cycle(case: Case) -> Account:
@@ -157,8 +177,31 @@ def _describe_steps(case: Case) -> Account:
     return Account(
         f"The data {quick} more suddenly, and {slow} more gradually, than the model's runs",
         case.quote(Quantity("the skewness of their steps is", case.statistic, case.high)),
-        explains={"joint", "rough", "dynamics"},
+        explains={"joint", "rough"},
         picture=lambda: "single runs",
+    )
+
+
+def _largest_jumps(pool: Pool) -> Array:
+    jumps = pool.shared(innovations)
+    return np.maximum(jumps.max(axis=0), -jumps.min(axis=0))
+
+
+def _jump(case: Case) -> Account:
+    pool, line, jumps = case.pool, case.pool.shared(Timeline), case.pool.shared(innovations)
+    site = int(np.abs(jumps[:, 0]).argmax())
+    is_up, row = bool(jumps[site, 0] > 0), pool.varied[site]
+    quantities = [Quantity("given the values before, its miss in standard deviations is", jumps[site], is_up)]
+    if line.position[site]:
+        change = pool.values[row].astype(float) - pool.values[pool.varied[site - 1]]
+        quantities.insert(0, Quantity("the change from the value before is", change, is_up, case.units))
+    at = case.names([row]) if pool.series.any() else line.moment(line.time[site])
+    after = (line.series == line.series[site]) & (line.position >= line.position[site])
+    return Account(
+        f"The data jump {'up' if is_up else 'down'} at {at}",
+        case.quote(quantities),
+        sites=[row],
+        pattern=lambda: Pattern([after.astype(float)], rivals=pool.size),
     )
 
 
@@ -269,6 +312,17 @@ CHECKS = (
         question="Do the data rise and fall as quickly as the runs?",
         measure="Skewness of the steps",
         needs=_is_long,
+        weight=0.4,
+        symptom=True,
+    ),
+    _dynamic(
+        "jump",
+        statistic=_largest_jumps,
+        tail="upper",
+        describe=_jump,
+        question="Do the data jump at any one time?",
+        measure="The largest miss given the values before, in standard deviations",
+        needs=lambda pool: _is_long(pool) and len(pool.shared(views)) > 1,
         weight=0.4,
         symptom=True,
     ),

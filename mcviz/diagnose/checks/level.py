@@ -20,6 +20,10 @@ from mcviz.diagnose.scan.views import View
 _KIN = PATTERNS | SYMPTOMS
 
 
+def _throughout(pool: Pool) -> Pattern:
+    return Pattern([np.ones(pool.size)])
+
+
 def _bias(case: Case) -> Account:
     pool, more = case.pool, case.units.more(case.high)
 
@@ -36,7 +40,7 @@ def _bias(case: Case) -> Account:
         fault,
         case.quote(quantities()),
         explains=case.accounts_for_misses(np.ones(pool.size)),
-        pattern=lambda: Pattern([np.ones(pool.size)]),
+        pattern=partial(_throughout, pool),
         effect=abs(float(case.statistic[0])),
         picture=partial(rank_profile, fault, case.sites, pool.scores),
     )
@@ -69,7 +73,7 @@ def _total(case: Case) -> Account:
         effect=gap / pool.sd.sum() if pool.size else None,
         remedy="noise" if under and are_counts else "",
         picture=running_total,
-        pattern=(lambda: Pattern([np.ones(pool.size), pool.mean / pool.sd.max()])) if pool.size > 1 else None,
+        pattern=partial(_throughout, pool) if pool.size > 1 else None,
     )
 
 
@@ -134,9 +138,8 @@ def _describe_zeros(case: Case) -> Account:
     rest = pool.scores[pool.first_values != lowest, 0]
     are_many = at_floor[:, 0].sum() - chances.sum() > max(3, pool.size / 20)
     is_rest_usual = len(rest) >= 10 and np.mean(rest > 1.645) < 0.1 and np.mean(rest < -1.645) < 0.1
-    stand_alone = (
-        case.high and lowest == 0 and is_rest_usual and chances[at_floor[:, 0]].min(initial=1) < 0.05
-    )
+    are_rare = chances[at_floor[:, 0]].min(initial=1) < 0.05
+    stand_alone = case.high and lowest == 0 and are_many and are_rare and is_rest_usual
     return Account(
         fault,
         case.quote(quantities()),
@@ -144,9 +147,7 @@ def _describe_zeros(case: Case) -> Account:
         if stand_alone
         else "",
         sites,
-        explains=(PATTERNS | SYMPTOMS) - {"covariate", "groups", "rhythm"}
-        if stand_alone and are_many
-        else (),
+        explains=(PATTERNS | SYMPTOMS) - {"covariate", "groups", "rhythm"} if stand_alone else (),
         picture=picture,
     )
 

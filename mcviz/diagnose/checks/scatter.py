@@ -171,7 +171,7 @@ def outliers(case: Case, sizes: Array) -> Array:
     """Those that are far out beside the observation's other misses, and not only beside the runs."""
     misses = case.pool.first_z
     usual = 1.48 * np.median(np.abs(misses - np.median(misses)))
-    return case.largest(sizes, above=max(2, 3.5 * usual))
+    return case.largest(sizes, above=max(2, 5 * usual))
 
 
 def _skew(case: Case) -> Account:

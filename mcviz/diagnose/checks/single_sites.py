@@ -30,6 +30,7 @@ def _culprits(case: Case, misses: Array, usual: float = 1) -> tuple[Array, bool]
     limit, sizes = quantiles(case.statistic[1:], 0.95)[0], np.abs(misses)
     beyond = sizes >= min(limit, sizes.max())
     few = beyond.sum() <= max(1, min(_MOST_NAMED, len(sizes) // 30))
+    few = few and (beyond.sum() <= 2 or sizes[beyond].min() > 1.5 * limit)  # or else they are a long tail
     rest = float(np.sum(sizes[~beyond] ** 2) - usual * (~beyond).sum())
     alone = bool(few and np.sum(sizes[beyond] ** 2) > 2 * rest)
     return case.largest(sizes, _MOST_NAMED, limit), alone

@@ -37,19 +37,23 @@ class View:
         return self._by_cell[key]
 
 
+def innovations(pool: Pool) -> Array:
+    """Sites × rows: each value given those before it, in logs where they help."""
+    return pool.shared(Timeline).given_the_past(np.clip((pool.in_logs or pool).z, -_FAR, _FAR))
+
+
 def views(pool: Pool) -> list[View]:
     """The misses' normal scores; and where sites are related, each miss given the past or the other sites."""
     plain = View(pool.scores)
     simplest = pool.in_logs or pool
     if has_series(pool):
-        given = pool.shared(Timeline).given_the_past(np.clip(simplest.z, -_FAR, _FAR))
-        words = "given the values before"
+        given, words = pool.shared(innovations), "given the values before"
         alike = row_dot(given, simplest.z).mean(dtype=float) / pool.rows
     else:
         given, words = simplest.whitened.misses, f"given the other {pool.terms.sites}"
         alike = np.mean(simplest.whitened.given_sd)
     if alike > _UNRELATED:
         return [plain]
-    given = np.clip(given, -_WILD, _WILD)
-    given -= given.mean(axis=1, keepdims=True)
-    return [plain, View(given, words)]
+    tamed = np.clip(given, -_WILD, _WILD)
+    tamed -= tamed.mean(axis=1, keepdims=True)
+    return [plain, View(tamed, words)]

@@ -116,7 +116,7 @@ def scatter(case: Case, found: Found) -> Account:
     if high and abs(misses.mean()) > 0.8 * np.abs(misses).mean():
         # Large misses that all lie on one side are no noise.
         shifted = replace(found, contrast=_level_contrast(view.misses, shape > 0))
-        return replace(level(case, shifted), pattern=partial(Pattern, [shape], rivals=1e6))
+        return level(case, shifted)
     there = Quantity(
         "there the average miss is", pool.average_size(pool.z, inside / inside.mean()), high, case.units
     )
