@@ -1,5 +1,6 @@
 """How often the overall test finds planted faults, names their kind, and rejects true models."""
 
+import importlib
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,33 +8,22 @@ import numpy as np
 
 import mcviz
 from benchmarks import faults
-from benchmarks.measure import Row
+from benchmarks.kinds import NAMED_BY
+from benchmarks.measure import Row, on_all_cores
 
 DATA_SETS, SEED = 200, 2026
-
-# The checks that count as naming each fault: those whose sentence describes what was planted.
-NAMED_BY = {
-    "small bias": {"bias", "total"},
-    "heavy tails": {"tails", "site"},
-    "missed trend": {"trend"},
-    "missed correlation": {"correlation", "rough"},
-    "overdispersed": {"spread"},
-    "too tight": {"spread"},
-    "extra zeros": {"zeros"},
-    "noisy field": {"rough", "joint", "correlation"},
-    "one wrong site": {"site given the rest", "site"},
-    "early peak": {"timing", "peak", "amplitude", "total"},  # more contact: earlier, higher and larger
-    "under-reporting": {"total", "bias"},
-    # The wave's source never varies, so noise shows there first; that finding then gives noise as the cause.
-    "reporting noise": {"rough", "joint", "correlation", "never produced"},
-    "missed barrier": {"trend", "cluster"},
-}
+POWER_WANTED = {"faults": 73, "record_faults": 80, "blind_faults": None}  # by module of this folder
 
 
 def sparse_counts(rng):
     """Most sites are nearly always zero."""
     counts = rng.poisson(np.geomspace(0.001, 0.3, faults.SIDE**2), (faults.RUNS + 1, faults.SIDE**2))
     return counts[0], counts[1:], faults.GRID
+
+
+def cases_in(module):
+    cases = importlib.import_module(f"benchmarks.{module}").CASES
+    return {**cases, "true sparse counts": sparse_counts} if module == "faults" else cases
 
 
 @dataclass(frozen=True)
@@ -43,45 +33,51 @@ class Trial:
     first: str
 
 
-def trials(name, case, runs):
-    """A list for each number of runs. Every data set meets fresh runs."""
-    rng = np.random.default_rng([SEED, *name.encode()])
-    found = [[] for _ in runs]
+def trials(module, name, runs=None):
+    """Every data set meets fresh runs: all that the case makes, or the first `runs`."""
+    rng, found = np.random.default_rng([SEED, runs or 0, *name.encode()]), []
     for _ in range(DATA_SETS):
-        observed, simulated, sites = case(rng)
-        for own, count in zip(found, runs, strict=True):
-            result = mcviz.assess(observed, simulated[:count], sites=sites)
-            first = result.overall.findings[0].check if result.overall.findings else ""
-            own.append(Trial(result.overall.p <= 0.05, result.verdict != "consistent", first))
+        observed, simulated, sites = cases_in(module)[name](rng)
+        result = mcviz.assess(observed, simulated[:runs], sites=sites)
+        first = result.overall.findings[0].check if result.overall.findings else ""
+        found.append(Trial(result.overall.p <= 0.05, result.verdict != "consistent", first))
     return found
 
 
 def rows():
-    percent = partial(Row, unit="%")
-    power, y2_power, named, detected = [], [], 0, 0
-    for name, checks in NAMED_BY.items():
-        (found,) = trials(name, faults.CASES[name], [faults.RUNS])
-        hits, right = sum(t.rejected for t in found), sum(t.first in checks for t in found)
-        power.append(100 * hits / DATA_SETS)
-        y2_power.append(100 * np.mean([t.y2_rejected for t in found]))
-        named, detected = named + right, detected + hits
-        yield percent(
-            f"Found: {name}", power[-1], detail=f"Y² {y2_power[-1]:.0f}%; named first in {right} of {hits}"
-        )
-    yield percent("Mean power", np.mean(power), target=("≥", 72), detail=f"Y² {np.mean(y2_power):.0f}%")
-    yield percent("The first finding names the fault", 100 * named / detected, target=("≥", 80))
+    for module, wanted in POWER_WANTED.items():
+        yield from power(module, wanted)
     yield from false_alarms()
 
 
+def power(module, wanted):
+    percent = partial(Row, unit="%")
+    names = [name for name in cases_in(module) if not name.startswith("true")]
+    every = on_all_cores(trials, [(module, name) for name in names])
+    named = 0
+    for name, found in zip(names, every, strict=True):
+        hits, detail = (
+            sum(t.rejected for t in found),
+            f"Y² {100 * np.mean([t.y2_rejected for t in found]):.0f}%",
+        )
+        if name in NAMED_BY:
+            right = sum(t.first in NAMED_BY[name] for t in found)
+            named, detail = named + right, f"{detail}; named first in {100 * right / hits:.0f}%"
+        yield percent(f"Found: {name}", 100 * hits / DATA_SETS, detail=detail)
+    rejected, by_y2 = np.sum([(t.rejected, t.y2_rejected) for found in every for t in found], axis=0)
+    tries = DATA_SETS * len(names)
+    target, detail = wanted and ("≥", wanted), f"Y² {100 * by_y2 / tries:.0f}%"
+    yield percent(f"Mean power on {module}.py", 100 * rejected / tries, target=target, detail=detail)
+    if wanted:
+        yield percent("The first finding names the fault", 100 * named / rejected, target=("≥", 80))
+
+
 def false_alarms():
-    true = {name: case for name, case in faults.CASES.items() if name not in NAMED_BY}
-    counts, shares = (19, 99, 499), []
-    for name, case in {**true, "true sparse counts": sparse_counts}.items():
-        rejected = np.array([[trial.rejected for trial in found] for found in trials(name, case, counts)])
-        shares += list(100 * rejected.mean(axis=0))
-        for runs, rate in zip(counts, 100 * rejected.mean(axis=1), strict=True):
-            # 10% is where the binomial tail passes 0.1%, which allows for there being 18 of these rows.
-            yield Row(f"False alarms: {name}, {runs} runs", rate, "%", ("≤", 10))
-    # The three run counts share their data sets, so the interval is over data sets.
-    mean, margin = np.mean(shares), 1.96 * np.std(shares, ddof=1) / np.sqrt(len(shares))
+    true = [(module, name) for module in POWER_WANTED for name in cases_in(module) if name.startswith("true")]
+    tasks = [(module, name, runs) for module, name in true for runs in (19, None)]
+    rates = [100 * np.mean([trial.rejected for trial in found]) for found in on_all_cores(trials, tasks)]
+    for (_, name, runs), rate in zip(tasks, rates, strict=True):
+        # 10% is where the binomial tail passes 0.1%, which allows for there being many of these rows.
+        yield Row(f"False alarms: {name}, {runs or 'all'} runs", rate, "%", ("≤", 10))
+    mean, margin = np.mean(rates), 196 * np.sqrt(0.05 * 0.95 / DATA_SETS / len(rates))
     yield Row("False alarms in all", mean, "%", detail=f"{mean - margin:.1f}% to {mean + margin:.1f}%")

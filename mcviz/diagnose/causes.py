@@ -70,7 +70,7 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
         leader, other = failures[cause], failures[place]
         if cause >= place or place in clear or leader.finding.output != other.finding.output:
             return False
-        if _explains(other) and not _explains(leader) and other.check.kind == "dynamics":
+        if _explains(other) and not _explains(leader) and other.check.kind == "dynamics" != leader.check.kind:
             return False
         same_sites = bool(leader.finding.sites) and set(leader.finding.sites) == set(other.finding.sites)
         return same_sites or other.check.kind in leader.check.kin or other.account.pattern is not None

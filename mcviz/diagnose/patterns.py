@@ -15,7 +15,7 @@ from mcviz.diagnose import places
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.whitening import whitening_matrix
 
-_CLEAR = 5.0  # −log p, after allowing for the search and for the scatter that is left
+_CLEAR, _CLEAR_AT_FIRST = 5.0, 4.5  # −log p, after allowing for the search and for the scatter that is left
 _HEAVY_TAILS = 0.4  # the median miss over the sd is under this; for normal values it is 0.67
 _WORTH_SAYING = 0.15  # of the misfit, for a second shape
 _MOST_COLUMNS, _MOST_RUNS, _MOST_SHAPES = 40, 1000, 4
@@ -70,13 +70,14 @@ def explain(pool: Pool, patterns: Sequence[Pattern]) -> Explanation:
     taken: list[_Option] = []
     while options and len(taken) < _MOST_SHAPES:
         best = max(options, key=lambda option: surprise(option, taken))
-        if surprise(best, taken, wary=True) < _CLEAR:
+        if surprise(best, taken, wary=True) < (_CLEAR if taken else _CLEAR_AT_FIRST):
             break
         # A later shape may hold an earlier one.
         taken = [*(option for option in taken if surprise(option, [best], wary=True) >= _CLEAR), best]
         options = [option for option in options if option.place != best.place]
     left, chance = misses.without(taken), 1 / np.sqrt(pool.size)
-    is_whole = bool(taken) and left @ left - pool.size < max(0.35 * excess, 2 * np.sqrt(2 * pool.size))
+    removed = misses.white @ misses.white - left @ left
+    is_whole = removed > 0.65 * excess and (excess > np.sqrt(2 * pool.size) or removed > pool.size / 2)
     is_unsteady = np.mean(left**2) > 1.15 + 4 * chance or misses.smoothness(left) > 0.05 + 2.5 * chance
     return Explanation([option.place for option in taken], bool(is_whole), bool(is_unsteady))
 

@@ -11,6 +11,7 @@ DESCRIBED = {"height": np.random.default_rng(0).random(100), "group": np.array(l
 HEIGHT, DAY = DESCRIBED["height"], np.arange(120)
 SERIES, DAYS, WELLS = {"time": DAY}, record_faults.DAYS, record_faults.WELLS
 SUBJECTS = {"time": DAY % 8, "subject": [f"s{day // 8}" for day in DAY]}
+RAIN = np.random.default_rng(99).exponential(size=120)
 SHAPE = 5 * np.exp(-(((np.arange(30) - 15) / 5) ** 2))
 
 
@@ -138,6 +139,9 @@ PLANTED = {
     "memory": (white, SERIES, lambda x, r: 0.75 * echoes(r, 1, lag=17, strength=-0.7)[0]),
     "cycle": (echoes, SERIES, lambda x, r: x + 2 * np.sin(DAY * 2 * np.pi / 19)),
     "steps": (record_faults.flows, DAYS, lambda x, r: x[::-1]),
+    "shocks": (walks, SERIES, lambda x, r: np.cumsum(np.sign(np.diff(x, prepend=0)) + white(r, 1)[0] / 5)),
+    "edge": (faults.plain, faults.GRID, lambda x, r: x + 0.6 * (np.hypot(X - 4.5, Y - 4.5) - 3.8)),
+    "lag: rain": (echoes, {**SERIES, "rain": RAIN}, lambda x, r: x + np.roll(RAIN, 2) - 1),
     "jump": (walks, SERIES, lambda x, r: x + 9 * (DAY >= 50)),
     "bursts": (
         white,

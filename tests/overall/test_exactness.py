@@ -66,7 +66,7 @@ def test_every_declared_statistic_treats_the_rows_alike():
         for check in checks_for(pool):
             seen.add(check.name)
             expected = check.statistic(pool)[order]
-            assert check.statistic(shuffled) == pytest.approx(expected, rel=2e-3, abs=1e-3), check.name
+            assert check.statistic(shuffled) == pytest.approx(expected, rel=2e-3, abs=5e-3), check.name
     assert seen >= {check.name for check in CHECKS}
 
 

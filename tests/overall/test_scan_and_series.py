@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import mcviz
 from mcviz.core.study import Terms
-from mcviz.diagnose.checks import dynamics
+from mcviz.diagnose.checks import cycles
 from mcviz.diagnose.pool import Pool, side_by_side
 from mcviz.diagnose.scan import regions
 from mcviz.diagnose.scan.axes import placing_axes
@@ -59,7 +59,7 @@ def test_autocorrelations_go_by_real_time_where_days_are_missing():
     for lag in (1, 2, 9):
         first, second = np.nonzero(days[:, np.newaxis] + lag == days)
         expected = (misses[first] * misses[second]).sum(axis=0) / (misses**2).sum(axis=0)
-        assert dynamics._autocorrelations(pool)[lag] == pytest.approx(expected, abs=1e-4)
+        assert cycles._autocorrelations(pool)[lag] == pytest.approx(expected, abs=1e-4)
 
 
 VALUES = {

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from mcviz.diagnose.checks import (
     covariates,
+    cycles,
     direction,
     dynamics,
     interactions,
@@ -26,6 +27,7 @@ CHECKS = (
     *single_sites.CHECKS,
     *nearby.CHECKS,
     *direction.CHECKS,
+    *cycles.CHECKS,
     *dynamics.CHECKS,
     *interactions.CHECKS,
     *record.CHECKS,

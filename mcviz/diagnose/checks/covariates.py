@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from mcviz.diagnose.checks import interactions
+from mcviz.diagnose.checks import interactions, lags
 from mcviz.diagnose.checks.level import along, has_shape, slope
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.patterns import in_cells
@@ -28,7 +28,7 @@ def checks_for(pool: Pool) -> Iterator[Check]:
     weight = min(1, 3 / max(1, len(numbers) + len(groupings)))
     generated = [_slope(axis, weight) for axis in numbers]
     for axis in numbers:
-        generated += _along(pool, axis, weight)
+        generated += [*_along(pool, axis, weight), lags.check_for(axis, 0.6 * weight)]
     expected = axes.expected_axis(pool)
     # Where it only repeats another axis, that one is the better name for what is found.
     others = [*numbers, *pool.shared(axes.placing_axes)]

@@ -1,163 +1,28 @@
-"""Checks on how a series moves. Runs of a cycling model fall out of step, so no site by itself shows this."""
+"""Checks on how a series moves from one value to the next: its steps, jumps, spells and feedback."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mcviz.core.arrays import Array, ratio
-from mcviz.core.text import capital
+from mcviz.diagnose.checks.scatter import shape_of
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, mean_square, standardised
-from mcviz.diagnose.profiles import Picture, profile
+from mcviz.diagnose.profiles import Picture, profile, sorted_profile
 from mcviz.diagnose.quotes import Quantity
-from mcviz.diagnose.scan.regions import members_matrix
 from mcviz.diagnose.scan.views import innovations, views
 from mcviz.diagnose.timeline import Timeline, has_series
 
-_WIDTHS = (2, 6, 14, 42, 126)  # of a band of frequencies
 _BURST_WEIGHTS = 0.85 ** np.arange(8)  # for lags of 1, 2, and so on
 _KIN = SYMPTOMS | {"rhythm", "bend", "peak", "zeros"}
 
 
-def _scores(matrix: Array) -> Array:
+def in_sds(matrix: Array) -> Array:
     """Each line in standard deviations over the rows, in place."""
     matrix -= matrix.mean(axis=1, keepdims=True)
     return standardised(matrix)
-
-
-def _autocorrelations(pool: Pool) -> Array:
-    """Lags × rows, from lag 0 to half the record, by real time. Lags that no pair of times has are 0."""
-    from scipy.fft import dct
-
-    line = pool.shared(Timeline)
-    # A spectrum is real and even, so its inverse is a cosine transform.
-    sums = dct(line.spectrum(pool.scores), type=1, axis=0, overwrite_x=True)[: line.slots // 2 + 1]
-    return sums / np.maximum(sums[0], 1e-6)
-
-
-def _memories(pool: Pool) -> Array:
-    """Lags × rows, from 1 to a quarter of the record, signed. Long lags are many, so they count for less."""
-    longest = max(2, pool.shared(Timeline).slots // 4)
-    scores = _scores(np.arctanh(0.99 * pool.shared(_autocorrelations)[1 : longest + 1]))
-    handicap = np.sqrt(2 * np.log(2 + np.arange(len(scores)), dtype=np.float32))
-    return np.abs(scores) - (handicap - handicap[0])[:, np.newaxis]
-
-
-def _correlations_at(pool: Pool, lag: int) -> Quantity:
-    line, values = pool.shared(Timeline), pool.shared(_autocorrelations)[lag]
-    lead = f"the correlation of misses {line.duration(lag * line.grid_step)} apart is"
-    return Quantity(lead, values, bool(values[0] > np.median(values)))
-
-
-def _correlogram(pool: Pool, title: str, longest: int) -> Picture:
-    line, curves = pool.shared(Timeline), pool.shared(_autocorrelations)[1 : longest + 1]
-    lags = np.arange(1, len(curves) + 1) * line.grid_step / (1 if line.unit else line.step)
-    return profile(
-        title, f"{capital(line.unit or 'time step')}s apart", "Correlation of the misses", lags, curves
-    )
-
-
-def _memory(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
-    pool, line = case.pool, case.pool.shared(Timeline)
-    if (cycle := _as_a_cycle(case)) is not None:
-        return cycle
-    lag = int(pool.shared(_memories)[:, 0].argmax()) + 1
-    quantity = _correlations_at(pool, lag)
-    fault = (
-        f"Values {line.duration(lag * line.grid_step)} apart are {'more' if quantity.high else 'less'} alike "
-        "than in the model"
-    )
-    return Account(fault, case.quote(quantity), picture=lambda: _correlogram(pool, fault, max(3 * lag, 12)))
-
-
-def _band_edges(pool: Pool) -> Array:
-    """Bands × 2: the first frequency of each, and its width."""
-    line = pool.shared(Timeline)
-    slowest = int(np.ceil(2.5 * line.padded / line.slots))  # a cycle must come round a few times
-    firsts = [np.arange(max(slowest, 2 * w), line.padded // 2 + 2 - w, max(1, w // 2)) for w in _WIDTHS]
-    return np.column_stack([np.concatenate(firsts), np.repeat(_WIDTHS, [len(own) for own in firsts])])
-
-
-def _bands(pool: Pool) -> Array:
-    """Bands × rows: each band's share of the power in the misses given the past, as a score."""
-    line, (starts, widths) = pool.shared(Timeline), pool.shared(_band_edges).T
-    power = line.spectrum(pool.shared(views)[-1].misses)
-    power /= np.maximum(power.sum(axis=0), 1e-6)
-    frequencies = np.arange(widths.sum()) + np.repeat(starts - (widths.cumsum() - widths), widths)
-    shares = members_matrix(np.split(frequencies, widths.cumsum()[:-1]), len(power)) @ power
-    scores = _scores(np.sqrt(np.sqrt(shares, out=shares), out=shares))  # which is nearly normal
-    scores -= np.sqrt(2 * np.log(len(power) / widths), dtype=np.float32)[:, np.newaxis]
-    return scores
-
-
-def _period(pool: Pool) -> float:
-    """Of the observation's strongest band, in steps of the grid."""
-    line = pool.shared(Timeline)
-    start, width = pool.shared(_band_edges)[pool.shared(_bands)[:, 0].argmax()]
-    frequencies = np.arange(start, start + width)
-    power = line.spectrum(pool.scores[:, :1])[frequencies, 0].astype(float) ** 2
-    return float(line.padded / np.average(frequencies, weights=power + 1e-30))
-
-
-def _as_a_cycle(case: Case) -> Account | None:
-    """Only where the data do come round: alike after a period, and unlike after half of one."""
-    pool, line = case.pool, case.pool.shared(Timeline)
-    if not _can_cycle(pool):
-        return None
-    period, correlations = _period(pool), pool.shared(_autocorrelations)
-    whole, half = min(round(period), len(correlations) - 1), max(1, round(period / 2))
-    swing = Quantity("", correlations[whole] - correlations[half], True)
-    by_chance = 4 / np.sqrt(pool.size)  # the swing that pure noise may give at its best period
-    # A slow wander looks like a cycle for a few rounds.
-    least = 0 if 5 * period <= line.slots else 0.25 if 3.5 * period <= line.slots else 0.4
-    if not (swing.stands_out() and swing.values[0] > max(0.15, by_chance) and correlations[whole, 0] > least):
-        return _lost_cycle(case)
-    fault = f"The data have a cycle of about {line.duration(period * line.grid_step)} that the model lacks"
-    quantities = [
-        replace(_correlations_at(pool, lag), high=high) for lag, high in ((whole, True), (half, False))
-    ]
-    lead = "the correlation after one cycle, less that after half of one, is"
-    return Account(
-        fault,
-        case.quote(quantities, Quantity(lead, swing.values, True)),
-        explains=SYMPTOMS - {"site"},
-        picture=lambda: _correlogram(pool, fault, round(2.6 * period) + 2),
-    )
-
-
-def _lost_cycle(case: Case) -> Account | None:
-    """Where the runs come round, and the data do not."""
-    pool, line, correlations = case.pool, case.pool.shared(Timeline), case.pool.shared(_autocorrelations)
-    usual = correlations[:, 1:].mean(axis=1)
-    half = int(usual[: len(usual) // 2].argmin())
-    whole = half + int(usual[half : 3 * half + 1].argmax())
-    lead = "the correlation after one cycle, less that after half of one, is"
-    swing = Quantity(lead, correlations[whole] - correlations[half], False)
-    if usual[half] > -0.15 or usual[whole] < 0.05 or not swing.stands_out():
-        return None
-    fault = f"The data lack the model's cycle of about {line.duration(whole * line.grid_step)}"
-    picture = partial(_correlogram, pool, fault, round(2.6 * whole) + 2)
-    return Account(fault, case.quote(swing), explains=SYMPTOMS - {"site"}, picture=picture)
-
-
-def _cycle(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
-    pool, line = case.pool, case.pool.shared(Timeline)
-    period = _period(pool)
-    fault = f"The data have stronger swings of about {line.duration(period * line.grid_step)} than the model"
-    return _as_a_cycle(case) or Account(
-        fault, case.quote(), picture=lambda: _correlogram(pool, fault, round(2.6 * period) + 2)
-    )
-
-
-def _can_cycle(pool: Pool) -> bool:
-    return has_series(pool, 12) and pool.shared(Timeline).slots >= 12
 
 
 def _steps(pool: Pool) -> Array:
@@ -205,6 +70,27 @@ def _jump(case: Case) -> Account:
     )
 
 
+def _shock_shapes(pool: Pool) -> Array:
+    return shape_of(pool.shared(innovations))
+
+
+def _shocks(case: Case) -> Account:
+    shapes, jumps = case.pool.shared(_shock_shapes), case.pool.shared(innovations)
+    scores = in_sds(shapes.copy())[:, 0]
+    is_skew = abs(scores[0]) > abs(scores[1])
+    high = bool(scores[0 if is_skew else 1] > 0)
+    if is_skew:
+        way = "up" if high else "down"
+        fault = f"The large changes that the past does not explain go {way} more than in the model"
+        quantity = Quantity("their skewness is", shapes[0], high)
+    else:
+        how = "mostly small, with a few large ones" if high else "all of much the same size"
+        fault = f"The changes that the past does not explain are {how}, unlike the model's"
+        quantity = Quantity("the ratio of their standard deviation to their average size is", shapes[1], high)
+    titles = ("The changes, from the lowest to the highest", "Miss given the values before, in sd")
+    return Account(fault, case.quote(quantity), picture=partial(sorted_profile, fault, *titles, jumps))
+
+
 def _burstiness(pool: Pool) -> Array:
     """The correlation between the size of a miss and that of the few before it."""
     line, sizes = pool.shared(Timeline), pool.shared(views)[-1].sizes
@@ -250,7 +136,7 @@ def _feedback(case: Case) -> Account:
     if not case.failed:
         return Account("", case.quote())
     pool, responses = case.pool, case.pool.shared(_responses)
-    scores = _scores(responses.copy())[:, 0]
+    scores = in_sds(responses.copy())[:, 0]
     is_size = abs(scores[1]) > abs(scores[0])
     high = bool(scores[int(is_size)] > 0)
     if is_size:
@@ -274,7 +160,7 @@ def _feedback(case: Case) -> Account:
     return Account(fault, case.quote(Quantity(lead, values, high)), picture=picture)
 
 
-def _dynamic(name: str, **declared: Any) -> Check:
+def dynamic_check(name: str, **declared: Any) -> Check:
     return Check(name, topic="correlation", kin=_KIN, family="dependence", kind="dynamics", **declared)
 
 
@@ -283,28 +169,7 @@ def _is_long(pool: Pool) -> bool:
 
 
 CHECKS = (
-    _dynamic(
-        "memory",
-        statistic=lambda pool: pool.shared(_memories).max(axis=0),
-        tail="upper",
-        describe=_memory,
-        question="Are values some time apart as alike as in the model?",
-        measure="The most unusual autocorrelation, in standard deviations",
-        needs=lambda pool: pool.size >= 12 and has_series(pool, 4),
-        weight=1,
-        symptom=True,
-    ),
-    _dynamic(
-        "cycle",
-        statistic=lambda pool: pool.shared(_bands).max(axis=0),
-        tail="upper",
-        describe=_cycle,
-        question="Do the data have a cycle that the model lacks?",
-        measure="Score of the strongest period",
-        needs=_can_cycle,
-        weight=1,
-    ),
-    _dynamic(
+    dynamic_check(
         "steps",
         statistic=_step_skew,
         tail="both",
@@ -315,7 +180,7 @@ CHECKS = (
         weight=0.4,
         symptom=True,
     ),
-    _dynamic(
+    dynamic_check(
         "jump",
         statistic=_largest_jumps,
         tail="upper",
@@ -326,7 +191,18 @@ CHECKS = (
         weight=0.4,
         symptom=True,
     ),
-    _dynamic(
+    dynamic_check(
+        "shocks",
+        statistic=lambda pool: np.abs(in_sds(pool.shared(_shock_shapes).copy())).max(axis=0),
+        tail="upper",
+        describe=_shocks,
+        question="Do the changes that the past does not explain have the model's shape?",
+        measure="Skewness or tails of the misses given the past, in standard deviations",
+        needs=lambda pool: _is_long(pool) and len(pool.shared(views)) > 1,
+        weight=0.4,
+        symptom=True,
+    ),
+    dynamic_check(
         "bursts",
         statistic=_burstiness,
         tail="both",
@@ -336,9 +212,9 @@ CHECKS = (
         needs=_is_long,
         weight=1,
     ),
-    _dynamic(
+    dynamic_check(
         "feedback",
-        statistic=lambda pool: np.abs(_scores(pool.shared(_responses).copy())).max(axis=0),
+        statistic=lambda pool: np.abs(in_sds(pool.shared(_responses).copy())).max(axis=0),
         tail="upper",
         describe=_feedback,
         question="Does each value depend on the last in the same way as in the model?",

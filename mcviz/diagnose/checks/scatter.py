@@ -155,16 +155,21 @@ def _outputs_together(case: Case) -> Account:
     return replace(account, fault=fault, size=case.quote(ratios), cause="")
 
 
-def _shape(pool: Pool) -> Array:
+def shape_of(matrix: Array) -> Array:
     """2 × rows: the skewness of each row's misses, and their sd over their mean size."""
-    centre, sums = pool.damped.mean(axis=0, dtype=float).astype(np.float32), np.zeros((3, pool.rows))
-    for part in batches(pool.size, pool.rows):
-        misses = pool.damped[part] - centre
+    sites, rows = matrix.shape
+    centre, sums = matrix.mean(axis=0, dtype=float).astype(np.float32), np.zeros((3, rows))
+    for part in batches(sites, rows):
+        misses = matrix[part] - centre
         squares = misses * misses
         sums += squares.sum(axis=0), np.einsum("ij,ij->j", squares, misses), np.abs(misses).sum(axis=0)
-    variance, third, size = sums / pool.size
+    variance, third, size = sums / sites
     variance[variance < 1e-10] = 0
     return np.array([ratio(third, variance**1.5, 0), ratio(np.sqrt(variance), size, 1)], np.float32)
+
+
+def _shape(pool: Pool) -> Array:
+    return shape_of(pool.damped)
 
 
 def outliers(case: Case, sizes: Array) -> Array:

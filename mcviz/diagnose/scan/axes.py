@@ -73,6 +73,13 @@ def placing_axes(pool: Pool) -> list[Axis]:
     return found
 
 
+def outward_axis(pool: Pool) -> Axis:
+    """From the middle of a map to its edge, where models often go wrong."""
+    across, up = pool.shared(placing_axes)[:2]
+    distance = np.hypot(*((axis.values - axis.values.mean()) / axis.values.std() for axis in (across, up)))
+    return Axis("edge", "the distance from the middle of the map", np.round(distance, 6))
+
+
 def expected_axis(pool: Pool) -> Axis:
     """Sites whose means differ only by rounding get the same value."""
     _, first, kind = np.unique(pool.level, return_index=True, return_inverse=True)

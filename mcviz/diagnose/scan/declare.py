@@ -8,6 +8,7 @@ from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.scan import words
 from mcviz.diagnose.scan.regions import Regions
 from mcviz.diagnose.scan.search import Found, Searched, search
+from mcviz.diagnose.scan.sharpening import best_fitting
 from mcviz.diagnose.scan.views import views
 
 
@@ -41,7 +42,7 @@ def scan_check(
         if not case.failed:
             return Account("", case.quote())
         finalists = case.pool.shared(searched).finalists
-        best = finalists[0] if scatter else words.best_fitting(case.pool, finalists)
+        best = finalists[0] if scatter else best_fitting(case.pool, finalists)
         return (describe or (words.scatter if scatter else words.level))(case, best)
 
     usual: dict[str, Any] = {

@@ -31,6 +31,7 @@ class Region:
     elsewhere: str = ""  # the rest, where that is as easy to say
     axis: Axis | None = None  # to draw the misses along
     cells: Grouping | None = None  # or to draw them by
+    centre: int | None = None  # of a patch of the map
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,14 +135,15 @@ def patches(pool: Pool, least: int, most: float = np.inf) -> Iterator[Regions]:
     if listed:
         rivals = 5 + 3 * pool.size / np.array([len(members) for members in listed])
         weights = members_matrix(listed, pool.size)
-        yield Regions(
-            np.arange(pool.size), weights, lambda i: _patch(pool, listed[i]), rivals, are_small=True
-        )
+        yield Regions(np.arange(pool.size), weights, lambda i: patch(pool, listed[i]), rivals, are_small=True)
 
 
-def _patch(pool: Pool, members: Array) -> Region:
+def patch(pool: Pool, members: Array) -> Region:
     if pool.axes != ["time"]:
-        return Region(f"in a patch of {pool.terms.count(len(members))} around {_name(pool, members[0])}")
+        return Region(
+            f"in a patch of {pool.terms.count(len(members))} around {_name(pool, members[0])}",
+            centre=int(members[0]),
+        )
     if pool.series.any():
         return Region(f"from {_name(pool, members.min())} to {_name(pool, members.max())}")
     line = pool.shared(Timeline)
@@ -167,7 +169,7 @@ def blocks(pool: Pool, across: Axis, up: Axis) -> Iterator[Regions]:
         members = np.flatnonzero(weights[which][cells])
         assert pool.points is not None
         offsets = pool.points[members] - pool.points[members].mean(axis=0)
-        return _patch(pool, members[np.argsort((offsets**2).sum(axis=1), kind="stable")])
+        return patch(pool, members[np.argsort((offsets**2).sum(axis=1), kind="stable")])
 
     if len(weights):
         yield Regions(cells, weights.astype(np.float32), region, rivals)

@@ -8,49 +8,19 @@ import numpy as np
 
 from mcviz.core.arrays import Array
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case
-from mcviz.diagnose.patterns import Pattern, best_of, in_cells
-from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.patterns import Pattern, in_cells
 from mcviz.diagnose.profiles import Picture
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.axes import EXPECTED
 from mcviz.diagnose.scan.pictures import along_axis, by_group
-from mcviz.diagnose.scan.regions import Region, stretch
+from mcviz.diagnose.scan.regions import Region
 from mcviz.diagnose.scan.search import Found
-
-_MOST_SHARPENED = 5000  # sites
-
-
-def best_fitting(pool: Pool, finalists: list[Found]) -> Found:
-    strong = [found for found in finalists if abs(found.contrast[0]) >= min(3, abs(finalists[0].contrast[0]))]
-    return strong[best_of(pool, [Pattern([found.shape], found.rivals) for found in strong])]
-
-
-def _sharpened(pool: Pool, found: Found) -> tuple[Region, Array]:
-    """A scan tries only some edges for a stretch. Here each is moved to where it fits best."""
-    region, shape = found.region, found.shape
-    if not (region.axis and np.isin(shape, (0, 1)).all()) or pool.size > _MOST_SHARPENED:
-        return region, shape
-    values, marks = region.axis.values, np.unique(region.axis.values)
-    edges = np.searchsorted(marks, [values[shape > 0].min(), values[shape > 0].max()])
-    moves = np.unique(np.round(np.linspace(-1, 1, 13) * max(3, len(marks) / 20)).astype(int))
-
-    def between(low: int, high: int) -> Array:
-        return ((marks[low] <= values) & (values <= marks[high])).astype(float)
-
-    for end in np.flatnonzero(edges != [0, len(marks) - 1]):
-        tried = [edges + move * (np.arange(2) == end) for move in moves]
-        tried = [
-            (low, high)
-            for low, high in tried
-            if 0 <= low <= high < len(marks) and high - low < len(marks) - 1
-        ]
-        edges = np.array(tried[best_of(pool, [Pattern([between(*own)]) for own in tried])])
-    return stretch(region.axis, between(*edges) > 0), between(*edges)
+from mcviz.diagnose.scan.sharpening import sharpened
 
 
 def level(case: Case, found: Found) -> Account:
     pool, units = case.pool, case.units
-    region, shape = _sharpened(pool, found)
+    region, shape = sharpened(pool, found)
     where, inside, high = _side_at_fault(region, shape > 0, found.high, pool.scores[:, 0])
     weights = inside / inside.sum()
     there = Quantity("there the average is", weights @ pool.mean + pool.weighted_misses(weights), high, units)
@@ -113,10 +83,11 @@ def scatter(case: Case, found: Found) -> Account:
         )
     where, inside, high = _side_at_fault(region, shape > 0, found.high, view.sizes[:, 0])
     misses = view.misses[inside, 0]
-    if high and abs(misses.mean()) > 0.8 * np.abs(misses).mean():
+    if high and abs(misses**3).sum() * 0.85 < abs((misses**3).sum()) and (np.abs(misses) > 1.5).sum() >= 3:
         # Large misses that all lie on one side are no noise.
         shifted = replace(found, contrast=_level_contrast(view.misses, shape > 0))
-        return level(case, shifted)
+        if abs(shifted.contrast[0]) > 2.5:
+            return level(case, shifted)
     there = Quantity(
         "there the average miss is", pool.average_size(pool.z, inside / inside.mean()), high, case.units
     )
