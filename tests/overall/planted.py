@@ -67,7 +67,7 @@ def folding(rng):
 
 
 def streaks(rng):
-    apart = np.hypot((X[:, None] - X) / 5, (Y[:, None] - Y) * 2)
+    apart = np.hypot((X[:, None] - X) / 1.5, (Y[:, None] - Y) * 5)
     return np.linalg.cholesky(np.exp(-apart / 3)) @ rng.standard_normal(100)
 
 
