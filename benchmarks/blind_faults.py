@@ -10,6 +10,7 @@ Each fault was sized against the statistic of someone who knows its kind, but no
 size was set so that a Monte Carlo test of that statistic, with RUNS runs at the 5% level, finds the fault
 in about 95 to 99% of data sets. FAULTS notes each statistic and its power on 4,000 fresh data sets.
 """
+
 import numpy as np
 
 RUNS = 299

@@ -1,5 +1,7 @@
 """A pool's sites as one or more series in time: their steps, their past, their spectrum and their words."""
 
+from typing import Any
+
 import numpy as np
 
 from mcviz.core.arrays import Array, batches, row_dot
@@ -35,6 +37,10 @@ class Timeline:
 
     def given_the_past(self, matrix: Array) -> Array:
         """What is left of each value after one regression on those before it, pooled over rows and times."""
+        return standardised(self.past_filter(matrix) @ matrix)
+
+    def past_filter(self, matrix: Array) -> Any:
+        """Sparse, sites × sites: it takes from each value what the regression expects."""
         from scipy.sparse import dia_array
 
         sites = len(matrix)
@@ -53,8 +59,7 @@ class Timeline:
             slopes = np.linalg.solve(gram[1:, 1:] + ridge, gram[1:, 0])
             for lag, weight in enumerate(slopes, 1):
                 diagonals[lag, later - lag] = -weight
-        weights = dia_array((diagonals, -np.arange(longest + 1)), (sites, sites))
-        return standardised(weights.tocsr() @ matrix)
+        return dia_array((diagonals, -np.arange(longest + 1)), (sites, sites)).tocsr()
 
     @property
     def padded(self) -> int:

@@ -54,6 +54,12 @@ def subjects(rng, runs):
     return np.repeat(rng.standard_normal((runs, 15)), 8, axis=1) + white(rng, runs)
 
 
+def growing(rng, runs, tied=False):
+    """Each subject has a level and a slope, which are unrelated unless `tied`."""
+    levels, slopes = np.repeat(rng.standard_normal((2, runs, 15)), 8, axis=2)
+    return 3 * levels + (levels if tied else slopes) * (DAY % 8 - 3.5) / 3 + white(rng, runs) / 2
+
+
 def skewed_field(rng, runs):
     return np.exp(faults.field(rng, runs, reach=6))
 
@@ -140,14 +146,16 @@ PLANTED = {
     "cycle": (echoes, SERIES, lambda x, r: x + 2 * np.sin(DAY * 2 * np.pi / 19)),
     "steps": (record_faults.flows, DAYS, lambda x, r: x[::-1]),
     "shocks": (walks, SERIES, lambda x, r: np.cumsum(np.sign(np.diff(x, prepend=0)) + white(r, 1)[0] / 5)),
-    "edge": (faults.plain, faults.GRID, lambda x, r: x + 0.6 * (np.hypot(X - 4.5, Y - 4.5) - 3.8)),
-    "lag: rain": (echoes, {**SERIES, "rain": RAIN}, lambda x, r: x + np.roll(RAIN, 2) - 1),
-    "jump": (walks, SERIES, lambda x, r: x + 9 * (DAY >= 50)),
-    "bursts": (
-        white,
-        SERIES,
-        lambda x, r: np.sign(x) * np.where(DAY // 9 % 2, 1.4, 0.2) * (0.8 + abs(x) / 4),
+    "edge": (
+        faults.plain,
+        faults.GRID,
+        lambda x, r: x + 1.5 * (np.maximum(abs(X - 4.5), abs(Y - 4.5)) > 4) - 0.5,
     ),
+    "lag: rain": (echoes, {**SERIES, "rain": RAIN}, lambda x, r: x + np.roll(RAIN, 2) - 1),
+    "fanning": (growing, SUBJECTS, lambda x, r: growing(r, 1, tied=True)[0]),
+    "bunching": (white, None, lambda x, r: np.where((x > -0.55) & (x < 0), -x / 4, x)),
+    "jump": (walks, SERIES, lambda x, r: x + 9 * (DAY >= 50)),
+    "bursts": (white, SERIES, lambda x, r: np.clip(x, -1.6, 1.6) * (0.85 + 0.75 * np.sin(DAY / 3.1))),
     "feedback": (white, SERIES, lambda x, r: folding(r)),
     "lower limit": (record_faults.nitrate, WELLS, lambda x, r: np.maximum(x, np.quantile(x, 0.15))),
     "upper limit": (record_faults.nitrate, WELLS, lambda x, r: np.minimum(x, np.quantile(x, 0.85))),

@@ -111,6 +111,37 @@ def between_groups(case: Case, grouping: Grouping) -> Iterator[Quantity]:
         yield Quantity(scaled, cell_means(grouping.codes, view.misses).std(axis=0), True)
 
 
+def _levels_and_slopes(pool: Pool) -> Array:
+    """Each row's correlation, over the series, between a series' average miss and its slope."""
+    line = pool.shared(Timeline)
+    order = line.position - (line.lengths[line.series] - 1) / 2
+    levels, slopes = (standardised(cell_sums(line.series, pool.scores, own)) for own in (None, order))
+    levels, slopes = levels - levels.mean(axis=0), slopes - slopes.mean(axis=0)
+    sizes = np.sqrt(mean_square(levels) * mean_square(slopes))
+    return ratio((levels * slopes).mean(axis=0), sizes, 0).astype(np.float32)
+
+
+def _describe_fanning(case: Case) -> Account:
+    pool, line = case.pool, case.pool.shared(Timeline)
+    fault = (
+        f"The series that run high also {'rise' if case.high else 'fall'} over time, more than in the model"
+    )
+
+    def picture() -> Picture:
+        is_high = cell_means(line.series, pool.scores)
+        signs = np.where(is_high > np.median(is_high, axis=0), 2, -2)[line.series]
+        cells = bins(line.time, 8)
+        x = np.bincount(cells, line.time) / np.bincount(cells)
+        gaps = cell_means(cells, signs * pool.scores)
+        curves = gaps - gaps.mean(axis=0)
+        return profile(
+            fault, capital(line.title), "Gap between high and low series, less its average", x, curves
+        )
+
+    lead = "the correlation between their levels and their slopes is"
+    return Account(fault, case.quote(Quantity(lead, case.statistic, case.high)), picture=picture)
+
+
 def _moments(pool: Pool) -> Array:
     return np.unique(pool.shared(Timeline).time, return_inverse=True)[1]
 
@@ -140,6 +171,21 @@ def _describe_synchrony(case: Case) -> Account:
 
 
 CHECKS = (
+    Check(
+        "fanning",
+        statistic=_levels_and_slopes,
+        tail="both",
+        describe=_describe_fanning,
+        question="Do the series' slopes go with their levels as in the model?",
+        measure="Correlation between the series' levels and slopes",
+        topic="correlation",
+        needs=lambda pool: has_series(pool, 3) and len(pool.shared(Timeline).lengths) >= 8,
+        weight=0.6,
+        kin=SYMPTOMS - {"cluster"},
+        symptom=True,
+        family="dependence",
+        kind="dynamics",
+    ),
     Check(
         "synchrony",
         statistic=_synchrony,

@@ -1,6 +1,7 @@
 """For a series with a covariate: whether the misses follow that covariate's earlier values."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -31,14 +32,29 @@ def _earlier(axis: Axis, pool: Pool) -> Array:
 
 
 def _slopes(axis: Axis, pool: Pool) -> Array:
-    return standardised(_earlier(axis, pool).astype(np.float32) @ pool.scores)
+    """Windows × rows. The covariate goes through the same filter as the misses, as in Box and Jenkins."""
+    past = pool.shared(_past_filter)
+    shapes, now = (past @ _earlier(axis, pool).T).T, past @ (axis.values - axis.values.mean())
+    shapes -= np.outer(shapes @ now, now) / max(now @ now, 1e-300)
+    return standardised((shapes @ past).astype(np.float32) @ pool.scores)
+
+
+def _past_filter(pool: Pool) -> Any:
+    return pool.shared(Timeline).past_filter(pool.scores)
+
+
+def _scores(axis: Axis, pool: Pool) -> Array:
+    """A lag of one is far the likeliest, so the others must be further out to count as much."""
+    sizes = np.abs(_slopes(axis, pool))
+    sizes[1:] -= 0.3
+    return sizes
 
 
 def _describe(axis: Axis, case: Case) -> Account:
     if not case.failed:
         return Account("", case.quote())
     pool, line, slopes = case.pool, case.pool.shared(Timeline), _slopes(axis, case.pool)
-    best = int(np.abs(slopes[:, 0]).argmax())
+    best = int(_scores(axis, pool)[:, 0].argmax())
     (first, last), shape, high = _WINDOWS[best], _earlier(axis, pool)[best], bool(slopes[best, 0] > 0)
     ago = line.duration(last * line.step)
     ago = ago if first == last else f"{line.duration(first * line.step).split()[0]} to {ago}"
@@ -60,7 +76,7 @@ def _describe(axis: Axis, case: Case) -> Account:
 def check_for(axis: Axis, weight: float) -> Check:
     return Check(
         f"lag: {axis.name}",
-        statistic=lambda pool: np.abs(_slopes(axis, pool)).max(axis=0),
+        statistic=lambda pool: _scores(axis, pool).max(axis=0),
         tail="upper",
         describe=partial(_describe, axis),
         question=f"Do the misses follow earlier values of {axis.title}?",

@@ -17,7 +17,6 @@ from mcviz.diagnose.scan.axes import Axis, bins, centred_ranks, expected_axis, p
 from mcviz.diagnose.scan.pictures import along_axis
 from mcviz.diagnose.scan.views import View
 
-FROM_LOW_TO_HIGH = "from its low values to its high ones"
 _KIN = PATTERNS | SYMPTOMS
 
 
@@ -169,7 +168,7 @@ def along(
     ranks = centred_ranks(varied)
     slopes, (lower, upper) = slope(pool, ranks), quantiles(ranks, 1 / 3, 2 / 3)
     bottom, top, high = ranks <= min(lower, -1e-9), ranks >= max(upper, 1e-9), bool(slopes[0] > 0)
-    ends = "from the start to the end" if in_time else FROM_LOW_TO_HIGH
+    ends = "from the start to the end" if in_time else "from its low values to its high ones"
     over = "over time" if in_time else f"as {title} rises"
     fault = f"Against the model, the data get {case.units.more(high)} {over}"
 

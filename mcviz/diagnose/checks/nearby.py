@@ -7,15 +7,16 @@ import numpy as np
 
 from mcviz.core.arrays import Array, ratio
 from mcviz.diagnose import places
-from mcviz.diagnose.checks.level import FROM_LOW_TO_HIGH, along, slope
+from mcviz.diagnose.checks.level import along, slope
 from mcviz.diagnose.checks.scatter import NOISE, in_logs_too, is_amplified, miss_size, within_noise
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, times_usual
 from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, mean_square, standardised
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan import regions, words
-from mcviz.diagnose.scan.axes import TIME_CELLS, outward_axis, placing_axes
+from mcviz.diagnose.scan.axes import TIME_CELLS, inward_axis, placing_axes
 from mcviz.diagnose.scan.declare import scan_check
+from mcviz.diagnose.scan.phases import phases
 from mcviz.diagnose.scan.regions import Regions
 from mcviz.diagnose.scan.search import Found
 from mcviz.diagnose.timeline import has_series
@@ -54,16 +55,6 @@ def _trend(case: Case) -> Account:
     # A covariate that changes across the map is the better name for the same slope.
     return replace(
         account, pattern=lambda: Pattern([own.ranks for own in pool.shared(placing_axes)], rivals=2)
-    )
-
-
-def _edge(case: Case) -> Account:
-    axis, values = outward_axis(case.pool), np.full(len(case.pool.table), np.nan)
-    values[case.pool.varied] = axis.values
-    fault = f"Against the model, the data get {case.units.more(case.high)} toward the edge of the map"
-    account = along(case, axis.title, values, name=axis.name)
-    return replace(
-        account, fault=fault, size=account.size.replace(FROM_LOW_TO_HIGH, "from the middle outward")
     )
 
 
@@ -154,16 +145,16 @@ CHECKS = (
     ),
     scan_check(
         "rhythm",
-        regions.phases,
-        "Do the misses follow the calendar, or any other fixed period?",
+        phases,
+        "Do the misses come round with the calendar, a fixed period or the rows of a grid?",
         last_view_only=True,
-        needs=lambda pool: _have_room(pool) and "time" in pool.axes,
+        needs=_have_room,
         weight=1,
         kind="rhythm",
     ),
     scan_check(
         "scatter: rhythm",
-        lambda pool: regions.phases(pool, calendar_only=True),
+        lambda pool: phases(pool, calendar_only=True),
         "Does the scatter follow the calendar?",
         scatter=True,
         needs=lambda pool: pool.size >= 40 and "time" in pool.axes,
@@ -192,18 +183,12 @@ CHECKS = (
         kin=PATTERNS | SYMPTOMS,
         family="pattern",
     ),
-    Check(
+    scan_check(
         "edge",
-        statistic=lambda pool: slope(pool, outward_axis(pool).ranks),
-        tail="both",
-        describe=_edge,
-        question="Do the misses change toward the edge of the map?",
-        measure="Slope of the misses against the distance from the middle",
+        lambda pool: regions.rings(inward_axis(pool)),
+        "Do the data run high or low near the edge of the map?",
         needs=lambda pool: pool.size >= 20 and len(set(pool.axes) - {"time"}) == 2,
-        weight=0.4,
-        kin=PATTERNS | SYMPTOMS,
-        family="pattern",
-        steady=True,
+        weight=0.5,
         kind="bend",
     ),
     *in_logs_too(

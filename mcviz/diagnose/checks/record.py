@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from mcviz.core.arrays import Array, batches
+from mcviz.core.arrays import Array, batches, evenly_spaced
 from mcviz.core.text import number
 from mcviz.diagnose.checks.scatter import have_a_shape
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.pool import Pool, standardised
 from mcviz.diagnose.precision import recorded
 from mcviz.diagnose.profiles import Picture, profile, sorted_profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.axes import placing_axes
 from mcviz.diagnose.timeline import Timeline, has_series
 
+_MARKS, _SPANS = 41, (2, 4)
 _HEAPS = np.outer(10.0 ** np.arange(7), (1, 2, 5)).ravel()[1:]
 
 
@@ -30,6 +31,7 @@ class _Piles:
     lowest: Array  # equal its lowest
     highest: Array
     repeats: Array  # equal another. Zeros have their own check, and count in none of these.
+    marks: Array  # marks × rows: its values at even steps of rank
 
 
 def _floor(pool: Pool) -> float:
@@ -42,15 +44,18 @@ def _floor(pool: Pool) -> float:
 
 def _piles(pool: Pool) -> _Piles:
     values, floor, counts = pool.shared(recorded).values, pool.shared(_floor), np.zeros((3, pool.rows))
+    ranks = evenly_spaced(pool.size, min(_MARKS, pool.size // 3))
+    marks = np.empty((len(ranks), pool.rows))
     for part in batches(pool.rows, pool.size, max(2**16, 16 * pool.size)):
         rows = np.ascontiguousarray(values[:, part].T)
         rows.sort(axis=1)
+        marks[:, part] = rows[:, ranks].T
         repeats = (rows[:, 1:] == rows[:, :-1]) & (rows[:, 1:] != floor)
         counts[2, part] = repeats.view(np.uint8).sum(axis=1, dtype=np.int32)
         for place, end in enumerate((0, -1)):
             piled = np.flatnonzero(repeats[:, end])
             counts[place, part.start + piled] = (rows[piled] == rows[piled, end, np.newaxis]).sum(axis=1) - 1
-    return _Piles(counts[0] + 1, counts[1] + 1, counts[2])
+    return _Piles(counts[0] + 1, counts[1] + 1, counts[2], marks)
 
 
 def _in_order(case: Case, title: str) -> Picture:
@@ -92,9 +97,48 @@ def _ties(case: Case) -> Account:
         case.quote(Quantity("", case.statistic, True, after=" values repeat another")),
         "check whether it stands in for missing values" if len(sites) else "",
         sites,
-        explains={"heaping", "stuck"} if len(sites) else (),
+        explains={"heaping", "stuck", "ties"} if len(sites) else (),
         picture=partial(_in_order, case, fault),
     )
+
+
+def _bunchings(pool: Pool) -> list[Array]:
+    """For each span, places × rows: how much denser a row's values are just above a mark than just below."""
+    marks, floor, found = pool.shared(_piles).marks, pool.shared(recorded).resolution.max(), []
+    floor = max(1, floor / pool.shared(recorded).grain)
+    for span in _SPANS:
+        widths = np.log(marks[span:] - marks[:-span] + floor, dtype=np.float32)
+        steps = (widths[:-span] - widths[span:])[1:-1]  # the ends are for the checks on tails
+        found.append(standardised(steps - steps.mean(axis=1, keepdims=True)))
+    return found
+
+
+def _bunching(case: Case) -> Account:
+    if not case.failed:
+        return Account("", case.quote())
+    pool, record, marks = case.pool, case.pool.shared(recorded), case.pool.shared(_piles).marks[:, 0]
+    span, scores = max(
+        zip(_SPANS, pool.shared(_bunchings), strict=True), key=lambda own: abs(own[1][:, 0]).max()
+    )
+    place = int(np.abs(scores[:, 0]).argmax())
+    is_above, (low, mark, high) = bool(scores[place, 0] > 0), marks[place + 1 + span * np.arange(3)]
+    width, said = max(min(high - mark, mark - low), 1), case.units.amount(mark * record.grain)
+    side = 1 if is_above else -1
+    offsets = side * (record.values - mark)
+    excess = ((offsets >= 0) & (offsets <= width)).sum(axis=0) - ((offsets < 0) & (offsets >= -width)).sum(
+        axis=0
+    )
+    here, there = ("above", "below")[::side]
+    fault = f"The values bunch just {here} {said}, and are scarce just {there} it"
+
+    def picture() -> Picture:
+        edges = mark + width * np.arange(-5, 6) - side / 2
+        counts = np.diff([(record.values < edge).sum(axis=0) for edge in edges], axis=0)
+        x = (edges[:-1] + width / 2) * record.grain
+        return profile(fault, pool.output or pool.terms.value, f"Number of {case.sites}", x, counts)
+
+    lead = f"within {number(width * record.grain, 2)} of it, those {here} outnumber those {there} by"
+    return Account(fault, case.quote(Quantity(lead, excess, True)), picture=picture)
 
 
 def _repeats(pool: Pool) -> Array:
@@ -242,6 +286,18 @@ CHECKS = (
         describe=_ties,
         question="Do values repeat too often?",
         measure="Values that repeat another",
+        symptom=True,
+    ),
+    _mark(
+        "bunching",
+        statistic=lambda pool: np.abs(np.vstack(pool.shared(_bunchings))).max(axis=0),
+        describe=_bunching,
+        question="Do the values bunch on one side of some mark?",
+        measure="The sharpest change in the values' density, in standard deviations",
+        needs=lambda pool: pool.size >= 50 and pool.ranking.tied < 0.2,
+        weight=0.4,
+        grain=0,
+        kind="ties",
         symptom=True,
     ),
     _mark(

@@ -73,11 +73,22 @@ def placing_axes(pool: Pool) -> list[Axis]:
     return found
 
 
-def outward_axis(pool: Pool) -> Axis:
-    """From the middle of a map to its edge, where models often go wrong."""
+def inward_axis(pool: Pool) -> Axis | None:
+    """How far each site is from the edge of the map, where models often go wrong."""
+    from scipy.spatial import ConvexHull, QhullError
+
     across, up = pool.shared(placing_axes)[:2]
-    distance = np.hypot(*((axis.values - axis.values.mean()) / axis.values.std() for axis in (across, up)))
-    return Axis("edge", "the distance from the middle of the map", np.round(distance, 6))
+    shrink = np.cos(np.radians(up.values.mean())) if across.name == "lon" else 1
+    points = np.column_stack([shrink * across.values, up.values])
+    points = (points - points.min(axis=0)) / np.ptp(points, axis=0).max()
+    try:
+        sides = ConvexHull(points).equations
+    except QhullError:  # they lie on a line
+        return None
+    depth = np.full(pool.size, np.inf)
+    for side in sides:
+        np.minimum(depth, -(points @ side[:2] + side[2]), out=depth)
+    return Axis("edge", "distance from the edge, as a share of the map's width", np.round(depth, 6) + 0.0)
 
 
 def expected_axis(pool: Pool) -> Axis:

@@ -1,4 +1,4 @@
-"""The regions that a scan compares with the rest: stretches, patches, blocks, phases and groups."""
+"""The regions that a scan compares with the rest: stretches, patches, blocks and groups."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -6,10 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from mcviz.core.arrays import Array
-from mcviz.core.text import listing, site_name, without_output
+from mcviz.core.text import site_name, without_output
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.scan.axes import Axis, Grouping, bins
 from mcviz.diagnose.timeline import Timeline
@@ -17,9 +16,6 @@ from mcviz.diagnose.timeline import Timeline
 _MAP_CELLS = 6
 # Each square of the map's grid: its column, its row and its side.
 _SQUARES = np.array([(*at, side) for side in range(1, 5) for at in np.ndindex((_MAP_CELLS - side + 1,) * 2)])
-_PERIODS = (*range(2, 17), 24, 28, 30, 52)  # the check on cycles sees the others
-# Periods that people keep get the benefit of the doubt, as if they had this many rivals.
-_CALENDAR = {7: 8, 12: 50, 4: 40, 24: 200, 52: 200}
 _LAST_FEW = (1, 3, 6, 10)
 
 
@@ -32,6 +28,7 @@ class Region:
     axis: Axis | None = None  # to draw the misses along
     cells: Grouping | None = None  # or to draw them by
     centre: int | None = None  # of a patch of the map
+    is_fixed: bool = False  # its words do not follow from the ends of a stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +114,19 @@ def bends(axis: Axis) -> Iterator[Regions]:
     yield Regions(cells, np.array(curves, np.float32), lambda _: said, smooth=np.arange(2))
 
 
+def rings(axis: Axis | None) -> Iterator[Regions]:
+    """The sites that are nearest the edge of a map: a few, more, and up to half."""
+    if axis is None:
+        return
+    held = np.bincount(axis.cells).cumsum() / len(axis.cells)
+    depths = np.unique(np.searchsorted(held, (0.1, 0.2, 0.35, 0.5)))
+    depths = depths[held[depths] < 0.7]
+    if len(depths):
+        weights = (np.arange(len(held)) <= depths[:, np.newaxis]).astype(np.float32)
+        said = Region("near the edge of the map", "in the middle of the map", axis, is_fixed=True)
+        yield Regions(axis.cells, weights, lambda _: said)
+
+
 def last_few(axis: Axis) -> Iterator[Regions]:
     """The latest count for most, as the reports that are not yet in do."""
     times = np.unique(axis.values)
@@ -183,79 +193,3 @@ def groups(grouping: Grouping) -> Iterator[Regions]:
         return Region(f"in {grouping.labels[which]}", other, cells=grouping)
 
     yield Regions(grouping.codes, members_matrix(list(np.arange(count)[:, np.newaxis]), count), region)
-
-
-def phases(pool: Pool, *, calendar_only: bool = False) -> Iterator[Regions]:
-    """Each phase of each period that comes round at least three times, and runs of phases in a calendar."""
-    line = pool.shared(Timeline)
-    steps = np.floor(np.round((line.time - line.time.min()) / line.step, 4) + 0.5).astype(int)
-    calendars = list(_calendars(pool, line))
-    for grouping, preposition in calendars:
-        yield _runs_of_phases(grouping, preposition)
-    times, cells = np.unique(steps, return_inverse=True)
-    if np.mean(np.diff(times) == 1) < 0.6:  # times so uneven have no phases
-        return
-    periods = [p for p in (_CALENDAR if calendar_only else _PERIODS) if 3 * p <= len(times)]
-    listed, rivals, said = [], [], []
-    for period in periods:
-        is_kept, phase = period in _CALENDAR, times % period
-        if any(len(grouping.labels) == period for grouping, _ in calendars):
-            continue
-        of_phase = [np.flatnonzero(phase == start) for start in range(period)]
-        for width in _widths(period) if is_kept else [1]:
-            for start in range(0, period, max(1, width // 2)):
-                members = np.concatenate([of_phase[(start + offset) % period] for offset in range(width)])
-                if 0 < len(members) < len(times):
-                    listed.append(members)
-                    rivals.append(_CALENDAR.get(period, 100 * period))
-                    said.append((period, start, width))
-
-    def region(which: int) -> Region:
-        period, start, width = said[which]
-        firsts = [line.moment(line.time.min() + phase * line.step) for phase in range(period)]
-        chosen = [firsts[(start + offset) % period] for offset in range(width)]
-        at = listing(chosen) if width <= 2 else f"{chosen[0]} to {chosen[-1]}"
-        every = line.duration(period * line.step, 3)
-        grouping = Grouping("phase", f"place in each {every}, named by the first", steps % period, firsts)
-        share = f"in {width} of " if line.step == 1 or not line.unit else ""
-        return Region(f"{share}every {every} ({at}, and so on)", cells=grouping)
-
-    if listed:
-        yield Regions(cells, members_matrix(listed, len(times)), region, np.array(rivals))
-
-
-def _widths(period: int) -> list[int]:
-    return sorted({width for width in (1, 2, period // 4, period // 2) if 0 < width <= period / 2})
-
-
-def _calendars(pool: Pool, line: Timeline) -> Iterator[tuple[Grouping, str]]:
-    """Where the sites have real dates: the hour, the day of the week and the month."""
-    if "date" not in pool.sites:
-        return
-    text = pool.sites["date"].astype(str)
-    days = pd.to_datetime(text.str[:10], errors="coerce", format="%Y-%m-%d")
-    if days.isna().any():
-        return
-    span, hours = np.ptp(line.time), pd.to_numeric(text.str[11:13], errors="coerce").fillna(0)
-    weekdays = [f"{name}days" for name in ("Mon", "Tues", "Wednes", "Thurs", "Fri", "Satur", "Sun")]
-    months = [pd.Timestamp(2001, month, 1).month_name() for month in range(1, 13)]
-    for title, length, codes, labels, preposition in (
-        ("hour of the day", 1, hours, [f"{hour:02}:00" for hour in range(24)], "at"),
-        ("day of the week", 7, days.dt.dayofweek, weekdays, "on"),
-        ("month of the year", 365, days.dt.month - 1, months, "in"),
-    ):
-        used, numbers = np.unique(codes.to_numpy(int), return_inverse=True)
-        if span >= 1.9 * length and len(used) > 2:
-            yield Grouping("phase", title, numbers, [labels[code] for code in used]), preposition
-
-
-def _runs_of_phases(grouping: Grouping, preposition: str) -> Regions:
-    period = len(grouping.labels)
-    listed = [(start + np.arange(width)) % period for width in _widths(period) for start in range(period)]
-
-    def region(which: int) -> Region:
-        names = [grouping.labels[phase] for phase in listed[which]]
-        where = f"{preposition} {listing(names)}" if len(names) <= 3 else f"from {names[0]} to {names[-1]}"
-        return Region(where, cells=grouping)
-
-    return Regions(grouping.codes, members_matrix(listed, period), region, _CALENDAR.get(period, 3 * period))

@@ -22,7 +22,7 @@ def best_fitting(pool: Pool, finalists: list[Found]) -> Found:
 def sharpened(pool: Pool, found: Found) -> tuple[Region, Array]:
     """The region, and its weight at each site."""
     region, shape = found.region, found.shape
-    if pool.size > _MOST_SITES or not np.isin(shape, (0, 1)).all():
+    if pool.size > _MOST_SITES or region.is_fixed or not np.isin(shape, (0, 1)).all():
         return region, shape
     if region.axis:
         inside = _best_stretch(pool, region.axis, shape > 0)
