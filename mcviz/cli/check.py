@@ -53,7 +53,13 @@ def run(options: argparse.Namespace) -> Printout:
 
 def _summary(result: Assessment) -> list[Any]:
     from mcviz.present.figures.sites import surprising_sites
-    from mcviz.present.report.summary_tables import SINGLE_TESTS, group_table, test_table, why_no_u
+    from mcviz.present.report.summary_tables import (
+        SINGLE_TESTS,
+        family_table,
+        group_table,
+        test_table,
+        why_no_u,
+    )
     from mcviz.present.sentences import verdicts
 
     study = result.study
@@ -63,6 +69,7 @@ def _summary(result: Assessment) -> list[Any]:
         "\n".join([*headline(result).lines, *reading, *(f"Doubt: {doubt}" for doubt in result.doubts)]),
         "\n".join(f"{place}. {sentence}" for place, sentence in enumerate(finding_sentences(result), 1)),
         " ".join(caveats(result)),
+        family_table(result, brief=True),
         f"{study.name}, {count(study.runs, 'run')}, {sites}. {study.observation.description}.",
     ]
     if result.groups:

@@ -290,7 +290,7 @@ class Assessment(Shown):
     @lazy
     def far_out(self) -> str:
         """A remark on a value so far beyond the runs that tests on ranks understate it; otherwise empty."""
-        if self.groups:
+        if self.groups or self.y2.verdict is Verdict.TOO_FEW_RUNS:  # so few give a poor sd
             return ""
         runs, table = self.study.simulated, self.per_site
         sizes = np.where(self.moments.squares > 0, table["z"].abs(), 0)

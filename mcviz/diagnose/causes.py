@@ -73,7 +73,8 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
         if _explains(other) and not _explains(leader) and other.check.kind == "dynamics" != leader.check.kind:
             return False
         same_sites = bool(leader.finding.sites) and set(leader.finding.sites) == set(other.finding.sites)
-        return same_sites or other.check.kind in leader.check.kin or other.account.pattern is not None
+        is_faint = other.account.pattern is not None and leader.check.family != "record"
+        return same_sites or is_faint or other.check.kind in leader.check.kin
 
     groups = group_by_cause(sorted(range(len(failures)), key=precedence), accounts_for)
     causes = {members[0]: members for members in groups}

@@ -93,21 +93,22 @@ class Pool:
             return None
         offset = np.where(lowest > 0, 0, np.maximum(self.step / 2, self.mean / 20))
 
-        def logs(sites: Array | slice) -> Array:
-            relative = (self.values[self.varied[sites]] + offset[sites, np.newaxis]) / self.mean[sites, None]
-            found = np.log(np.maximum(relative, 1e-30).astype(np.float32))
-            return found - found.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)
+        def logs(sites: Array | slice) -> tuple[Array, Array]:
+            """Standardised, and their sd."""
+            found = self.values[self.varied[sites]] + offset[sites, np.newaxis]
+            found = np.log(np.maximum(found, 1e-300, out=found), out=found)
+            found -= found.mean(axis=1, keepdims=True)
+            sd = np.maximum(np.sqrt(row_dot(found, found) / self.rows), 1e-300)
+            return found / sd[:, np.newaxis], sd
 
         sample = evenly_spaced(self.size, max(24, 20_000 // self.rows))
-        if _skew(standardised(logs(sample))) > _skew(self.z[sample]) - _LEAST_SKEW:
+        if _skew(logs(sample)[0]) > _skew(self.z[sample]) - _LEAST_SKEW:
             return None
         twin = copy.copy(self)
         twin.damping = self.damping  # from the step between values, which is in the data's own units
         twin.z, twin.sd, twin.is_logs, twin._shared = np.empty_like(self.z), np.empty(self.size), True, {}
         for part in batches(self.size, self.rows):
-            twin.z[part] = logs(part)
-            twin.sd[part] = np.sqrt(row_dot(twin.z[part], twin.z[part]) / self.rows)
-        standardised(twin.z)
+            twin.z[part], twin.sd[part] = logs(part)
         for name in ("damped", "contrasts", "squares", "whitened", "first_z"):  # those that follow from z
             vars(twin).pop(name, None)
         return twin

@@ -141,9 +141,10 @@ class Overall:
     def is_close_call(self) -> bool:
         """More runs could change the verdict. They could not where the data are far beyond all of these."""
         test = self.test
-        return bool(
-            self.exact and test and test.is_close_call and test.observed < test.null.max() + _FAR_BEYOND
-        )
+        if not (self.exact and test and test.is_close_call):
+            return False
+        many_fail = not test.extreme and sum(check.failed for check in self.checks) >= 4
+        return not many_fail and test.observed < test.null.max() + _FAR_BEYOND
 
     @property
     def runs_needed(self) -> int:

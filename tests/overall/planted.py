@@ -12,6 +12,7 @@ HEIGHT, DAY = DESCRIBED["height"], np.arange(120)
 SERIES, DAYS, WELLS = {"time": DAY}, record_faults.DAYS, record_faults.WELLS
 SUBJECTS = {"time": DAY % 8, "subject": [f"s{day // 8}" for day in DAY]}
 RAIN = np.random.default_rng(99).exponential(size=120)
+SEASON = np.sin(DAY * np.pi / 6)
 SHAPE = 5 * np.exp(-(((np.arange(30) - 15) / 5) ** 2))
 
 
@@ -75,6 +76,11 @@ def folding(rng):
 def streaks(rng):
     apart = np.hypot((X[:, None] - X) / 1.5, (Y[:, None] - Y) * 5)
     return np.linalg.cholesky(np.exp(-apart / 3)) @ rng.standard_normal(100)
+
+
+def in_spells(values, rng):
+    """The same values, with those of like size put together."""
+    return rng.permutation(values[np.abs(values).argsort()].reshape(24, 5)).ravel()
 
 
 def recorded(name):
@@ -154,8 +160,9 @@ PLANTED = {
     "lag: rain": (echoes, {**SERIES, "rain": RAIN}, lambda x, r: x + np.roll(RAIN, 2) - 1),
     "fanning": (growing, SUBJECTS, lambda x, r: growing(r, 1, tied=True)[0]),
     "bunching": (white, None, lambda x, r: np.where((x > -0.55) & (x < 0), -x / 4, x)),
+    "swings": (lambda r, n: white(r, n) + 3 * SEASON, SERIES, lambda x, r: x + SEASON * (DAY - 60) / 25),
     "jump": (walks, SERIES, lambda x, r: x + 9 * (DAY >= 50)),
-    "bursts": (white, SERIES, lambda x, r: np.clip(x, -1.6, 1.6) * (0.85 + 0.75 * np.sin(DAY / 3.1))),
+    "bursts": (white, SERIES, in_spells),
     "feedback": (white, SERIES, lambda x, r: folding(r)),
     "lower limit": (record_faults.nitrate, WELLS, lambda x, r: np.maximum(x, np.quantile(x, 0.15))),
     "upper limit": (record_faults.nitrate, WELLS, lambda x, r: np.minimum(x, np.quantile(x, 0.85))),

@@ -16,7 +16,7 @@ from mcviz.diagnose.groups import across_groups
 from mcviz.diagnose.pool import Pool, side_by_side
 from mcviz.diagnose.ranking import rank
 from mcviz.diagnose.whitening import _SHRINKAGES, whiten
-from tests.overall.planted import SUBJECTS, subjects
+from tests.overall.planted import PLANTED, SUBJECTS, subjects
 
 
 def sparse(rng, runs):
@@ -43,6 +43,7 @@ MODELS = {
     "spread": (faults.spread, None),
     "admissions": (record_faults.admissions, record_faults.DAYS),
     "nitrate": (record_faults.nitrate, record_faults.WELLS),
+    "seasons": PLANTED["swings"][:2],
     "subjects": (subjects, SUBJECTS),
 }
 

@@ -115,6 +115,27 @@ def test_data_written_with_few_digits_show_no_mark(written):
     assert marked <= 1
 
 
+@pytest.mark.parametrize("step", [0.05, 0.25, 0.5, 5 / 9, 0.254, 0.02])
+def test_nor_do_data_that_are_rounded_to_a_small_step_of_any_size(step):
+    rng, marked = np.random.default_rng(14), 0
+    for _ in range(8):
+        runs = rng.normal(25, 7, (51, 224))
+        result = mcviz.assess(np.round(step * np.round(runs[0] / step) + 0.3, 3), runs[1:])
+        marked += any(finding.family == "record" for finding in result.findings)
+    assert marked <= 1
+
+
+def test_an_interaction_quotes_the_slope_in_the_datas_own_units():
+    rng = np.random.default_rng(15)
+    cold, after = rng.uniform(0, 10, 60), np.arange(60) % 2
+    runs = 6 - 0.34 * cold + 0.2 * rng.normal(size=(200, 60))
+    observed = runs[0] + 0.12 * (cold - 5) * after
+    finding = first(observed, runs[1:], {"temp": cold, "wall": np.where(after, "lined", "bare")})
+    assert finding.fault == "The slope with temp is higher than the model's where wall is lined"
+    slope = np.polyfit(cold[after == 1], observed[after == 1], 1)[0]
+    assert float(QUOTE.search(finding.sentence)[1]) == pytest.approx(slope, abs=0.006)
+
+
 def test_zeros_are_blamed_on_missing_reports_only_where_the_rest_fit():
     rng = np.random.default_rng(8)
     runs = faults.counts(rng, 300)

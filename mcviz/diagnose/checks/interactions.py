@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from mcviz.core.arrays import Array, ratio
-from mcviz.core.text import capital
+from mcviz.core.text import capital, uncapital
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.patterns import Pattern, in_cells
 from mcviz.diagnose.pool import Pool, cell_means, cell_sums, mean_square, standardised
@@ -44,6 +44,15 @@ def _slopes(axis: Axis, grouping: Grouping, pool: Pool) -> tuple[Array, Array]:
     return ratio(sums, squares[:, np.newaxis], 0), standardised(sums)
 
 
+def _plain_slopes(axis: Axis, grouping: Grouping, pool: Pool) -> Array:
+    """Groups × rows: the least-squares slope of the values themselves."""
+    codes = grouping.codes
+    within = axis.values - (np.bincount(codes, axis.values) / np.bincount(codes))[codes]
+    weights = ratio(within, np.bincount(codes, within**2)[codes], 0)
+    misses = cell_sums(codes, pool.z, weights * pool.sd / np.abs(weights * pool.sd).max()).astype(float)
+    return misses * np.abs(weights * pool.sd).max() + np.bincount(codes, weights * pool.mean)[:, np.newaxis]
+
+
 def _describe(axis: Axis, grouping: Grouping, case: Case) -> Account:
     if not case.failed:
         return Account("", case.quote())
@@ -52,14 +61,27 @@ def _describe(axis: Axis, grouping: Grouping, case: Case) -> Account:
     if len(scores) == 2:  # each is the other's mirror; name the one whose own slope is further from 0
         worst = int(np.abs(cell_sums(grouping.codes, pool.scores[:, :1], _within(axis, grouping))).argmax())
     high, (next_largest, largest) = bool(scores[worst, 0] > 0), np.sort(np.abs(scores[:, 0]))[-2:]
+    plain, unit = _plain_slopes(axis, grouping, pool), pool.shared(Timeline).unit if axis.is_time else ""
+    each = f" for each {unit or f'unit of {axis.title}'}"
     if len(scores) <= 3 or largest > 1.6 * next_largest:
-        label = grouping.labels[worst]
-        where = label if label.startswith("where ") else f"in {label}"
-        fault = f"Against the model, the data {'rise' if high else 'fall'} {over} more {where} than elsewhere"
-        quantity = Quantity("the gap between the slopes, in standard deviations, is", scores[worst], high)
+        fault = (
+            f"The slope {over} is {'higher' if high else 'lower'} than the model's {grouping.where(worst)}"
+        )
+        own, rest = plain[worst], np.delete(plain, worst, axis=0).mean(axis=0)
+        there = Quantity("there the data change by", own, high, case.units, each)
+        if not there.stands_out():
+            fault = f"Next to the rest, {uncapital(fault)}"
+        quantities = [
+            there,
+            Quantity("it differs from the rest by", own - rest, high, case.units, each),
+            Quantity("the gap between the slopes, in standard deviations, is", scores[worst], high),
+        ]
     else:
         fault = f"The slope {over} differs from one {grouping.title} to another more than in the model"
-        quantity = Quantity("the standard deviation of the misses' slopes is", slopes.std(axis=0), True)
+        quantities = [
+            Quantity("the slopes have a standard deviation of", plain.std(axis=0), True, case.units, each),
+            Quantity("on the runs' scale, the slopes have a standard deviation of", slopes.std(axis=0), True),
+        ]
 
     def picture() -> Picture:
         shown = np.sort(np.argsort(-np.abs(scores[:, 0]), kind="stable")[:_MOST_DRAWN])
@@ -77,7 +99,7 @@ def _describe(axis: Axis, grouping: Grouping, case: Case) -> Account:
         )
         return Pattern([*levels.shapes, *lines.shapes], freedom=2 * len(scores))
 
-    return Account(fault, case.quote(quantity), picture=picture, pattern=pattern)
+    return Account(fault, case.quote(quantities), picture=picture, pattern=pattern)
 
 
 def check_for(axis: Axis, grouping: Grouping, weight: float) -> Check:

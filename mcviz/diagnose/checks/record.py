@@ -3,13 +3,12 @@
 They are gross when they are present, so they take little weight.
 """
 
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mcviz.core.arrays import Array, batches, evenly_spaced
+from mcviz.core.arrays import Array, batches
 from mcviz.core.text import number
 from mcviz.diagnose.checks.scatter import have_a_shape
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
@@ -20,42 +19,8 @@ from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.axes import placing_axes
 from mcviz.diagnose.timeline import Timeline, has_series
 
-_MARKS, _SPANS = 41, (2, 4)
+_SPANS = (2, 4)  # in steps of rank, over which the density of the values is taken
 _HEAPS = np.outer(10.0 ** np.arange(7), (1, 2, 5)).ravel()[1:]
-
-
-@dataclass(frozen=True, eq=False)
-class _Piles:
-    """For each row, how many values…"""
-
-    lowest: Array  # equal its lowest
-    highest: Array
-    repeats: Array  # equal another. Zeros have their own check, and count in none of these.
-    marks: Array  # marks × rows: its values at even steps of rank
-
-
-def _floor(pool: Pool) -> float:
-    """The lowest of all the values if data sets share it, as counts share zero. Otherwise NaN."""
-    values = pool.shared(recorded).values
-    return (
-        float(values.min()) if (values.min(axis=0) == values.min()).sum() > 1 or values.min() == 0 else np.nan
-    )
-
-
-def _piles(pool: Pool) -> _Piles:
-    values, floor, counts = pool.shared(recorded).values, pool.shared(_floor), np.zeros((3, pool.rows))
-    ranks = evenly_spaced(pool.size, min(_MARKS, pool.size // 3))
-    marks = np.empty((len(ranks), pool.rows))
-    for part in batches(pool.rows, pool.size, max(2**16, 16 * pool.size)):
-        rows = np.ascontiguousarray(values[:, part].T)
-        rows.sort(axis=1)
-        marks[:, part] = rows[:, ranks].T
-        repeats = (rows[:, 1:] == rows[:, :-1]) & (rows[:, 1:] != floor)
-        counts[2, part] = repeats.view(np.uint8).sum(axis=1, dtype=np.int32)
-        for place, end in enumerate((0, -1)):
-            piled = np.flatnonzero(repeats[:, end])
-            counts[place, part.start + piled] = (rows[piled] == rows[piled, end, np.newaxis]).sum(axis=1) - 1
-    return _Piles(counts[0] + 1, counts[1] + 1, counts[2], marks)
 
 
 def _in_order(case: Case, title: str) -> Picture:
@@ -86,7 +51,7 @@ def _limit(is_upper: bool, case: Case) -> Account:
 
 def _ties(case: Case) -> Account:
     pool, values = case.pool, case.pool.shared(recorded).values[:, 0]
-    distinct, counts = np.unique(values[values != pool.shared(_floor)], return_counts=True)
+    distinct, counts = np.unique(values[values != pool.shared(recorded).floor], return_counts=True)
     fault, sites = "Values repeat more often than in the model", np.empty(0, int)
     is_inside = len(counts) and 0 < counts.argmax() < len(counts) - 1  # a pile at an end has its own check
     if is_inside and counts.max() >= 3 * np.sort(counts)[-2]:
@@ -104,7 +69,7 @@ def _ties(case: Case) -> Account:
 
 def _bunchings(pool: Pool) -> list[Array]:
     """For each span, places × rows: how much denser a row's values are just above a mark than just below."""
-    marks, floor, found = pool.shared(_piles).marks, pool.shared(recorded).resolution.max(), []
+    marks, floor, found = pool.shared(recorded).piles.marks, pool.shared(recorded).resolution.max(), []
     floor = max(1, floor / pool.shared(recorded).grain)
     for span in _SPANS:
         widths = np.log(marks[span:] - marks[:-span] + floor, dtype=np.float32)
@@ -116,7 +81,7 @@ def _bunchings(pool: Pool) -> list[Array]:
 def _bunching(case: Case) -> Account:
     if not case.failed:
         return Account("", case.quote())
-    pool, record, marks = case.pool, case.pool.shared(recorded), case.pool.shared(_piles).marks[:, 0]
+    pool, record, marks = case.pool, case.pool.shared(recorded), case.pool.shared(recorded).piles.marks[:, 0]
     span, scores = max(
         zip(_SPANS, pool.shared(_bunchings), strict=True), key=lambda own: abs(own[1][:, 0]).max()
     )
@@ -145,7 +110,7 @@ def _repeats(pool: Pool) -> Array:
     """Steps × rows: whether the value equals the one before. A spell of zeros is for the check on zeros."""
     values = pool.shared(recorded).values
     follows = pool.shared(Timeline).follows()[:, np.newaxis]
-    return (values[1:] == values[:-1]) & follows & (values[1:] != pool.shared(_floor))
+    return (values[1:] == values[:-1]) & follows & (values[1:] != pool.shared(recorded).floor)
 
 
 def _spells(repeats: Array, rarity: Array) -> Array:
@@ -221,7 +186,7 @@ def _multiples(pool: Pool) -> tuple[Array, Array]:
     shares = (counts.sum(axis=1) + 1) / (totals.sum(axis=1) + 2)
     excess = np.sqrt(counts + 1) - np.sqrt(shares[:, np.newaxis] * totals + 1)  # steady even where few are
     excess -= excess.mean(axis=1, keepdims=True)
-    return counts, excess / np.maximum(excess.std(axis=1, keepdims=True), 0.25)
+    return counts, excess / np.maximum(excess.std(axis=1, keepdims=True), 0.45)
 
 
 def _heaping(case: Case) -> Account:
@@ -259,14 +224,19 @@ def _heaping(case: Case) -> Account:
 
 
 def _mark(name: str, **declared: Any) -> Check:
-    usual: dict[str, Any] = {"needs": have_a_shape, "weight": 0.1, "grain": 1, "kin": SYMPTOMS - {"cluster"}}
+    usual: dict[str, Any] = {
+        "needs": have_a_shape,
+        "weight": 0.1,
+        "grain": 1,
+        "kin": {"ties", "pile", "skew", "tails"},
+    }
     return Check(name, tail="upper", family="record", **(usual | declared))
 
 
 CHECKS = (
     _mark(
         "lower limit",
-        statistic=lambda pool: pool.shared(_piles).lowest,
+        statistic=lambda pool: pool.shared(recorded).piles.lowest,
         describe=partial(_limit, False),
         question="Do the data pile up at their lowest value?",
         measure="{sites} at the lowest value",
@@ -274,7 +244,7 @@ CHECKS = (
     ),
     _mark(
         "upper limit",
-        statistic=lambda pool: pool.shared(_piles).highest,
+        statistic=lambda pool: pool.shared(recorded).piles.highest,
         describe=partial(_limit, True),
         question="Do the data pile up at their highest value?",
         measure="{sites} at the highest value",
@@ -282,7 +252,7 @@ CHECKS = (
     ),
     _mark(
         "ties",
-        statistic=lambda pool: pool.shared(_piles).repeats,
+        statistic=lambda pool: pool.shared(recorded).piles.repeats,
         describe=_ties,
         question="Do values repeat too often?",
         measure="Values that repeat another",

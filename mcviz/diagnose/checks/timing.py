@@ -1,16 +1,20 @@
-"""The check on whether a series runs early or late."""
+"""Checks of a series against the model's average curve: whether it is early or late, and how it swings."""
+
+from functools import partial
 
 import numpy as np
 
 from mcviz.core.arrays import Array, ratio
+from mcviz.core.text import capital
 from mcviz.core.units import Units
 from mcviz.diagnose import places
 from mcviz.diagnose.checks.level import has_shape, slope
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, standardised
+from mcviz.diagnose.profiles import profile
 from mcviz.diagnose.quotes import Quantity
-from mcviz.diagnose.timeline import Timeline
+from mcviz.diagnose.timeline import Timeline, has_series
 
 _SAMPLE = 200  # runs whose shifts stand for the rest in a sentence
 
@@ -76,7 +80,70 @@ def _timing(case: Case) -> Account:
     )
 
 
+def _ups_and_downs(pool: Pool) -> Array:
+    """The mean curve less its own moving average, in the runs' standard deviations: the seasons, say."""
+    from scipy.ndimage import uniform_filter1d
+
+    level = pool.mean / pool.sd.max()
+    line = np.polynomial.Polynomial.fit(np.arange(pool.size), level, 1)(np.arange(pool.size))
+    slow = line + uniform_filter1d(level - line, pool.size // 12 * 2 + 1, mode="reflect")
+    return (level - slow) * (pool.sd.max() / pool.sd)
+
+
+def _growing_swings(pool: Pool) -> Array:
+    wiggles = pool.shared(_ups_and_downs)
+    shape = wiggles * np.linspace(-1, 1, pool.size)
+    return shape - wiggles * (shape @ wiggles) / (wiggles @ wiggles)
+
+
+def _does_swing(pool: Pool) -> bool:
+    if pool.size < 24 or pool.axes != ["time"] or pool.series.any() or not has_series(pool):
+        return False
+    wiggles = pool.shared(_ups_and_downs)
+    return bool(
+        wiggles.std() > max(0.3, 3 / np.sqrt(pool.rows)) and np.count_nonzero(np.diff(wiggles > 0)) >= 6
+    )
+
+
+def _swings(case: Case) -> Account:
+    pool, line, wiggles = case.pool, case.pool.shared(Timeline), case.pool.shared(_ups_and_downs)
+    fault = f"The regular ups and downs {'grow' if case.high else 'shrink'} over time more than the model's"
+    parts = np.array_split(np.arange(pool.size), min(6, pool.size // 12))
+    gaps = []
+    for part in parts:
+        is_up, weights = wiggles[part] > np.median(wiggles[part]), np.zeros(pool.size)
+        weights[part] = is_up / max(1, is_up.sum()) - ~is_up / (~is_up).sum()
+        gaps.append(weights @ pool.mean + pool.weighted_misses(weights))
+    lead = "from the start to the end, the gap between the highs and the lows changes by"
+    first, last = (pool.mean[part].mean() for part in (parts[0], parts[-1]))
+    follows_level = min(first, last) > 0 and (last > 1.2 * first if case.high else first > 1.2 * last)
+    times = np.array([line.time[part].mean() for part in parts])
+    return Account(
+        fault,
+        case.quote(Quantity(lead, gaps[-1] - gaps[0], case.high, case.units)),
+        "they follow the level, so effects that multiply would do this" if follows_level else "",
+        picture=partial(
+            profile, fault, capital(line.title), "Gap between the highs and the lows", times, np.array(gaps)
+        ),
+        pattern=lambda: Pattern([_growing_swings(pool), wiggles]),
+    )
+
+
 CHECKS = (
+    Check(
+        "swings",
+        statistic=lambda pool: slope(pool, _growing_swings(pool)),
+        tail="both",
+        describe=_swings,
+        question="Do the seasons, or other regular swings, grow or shrink as in the model?",
+        measure="Growth of the swings over time",
+        needs=_does_swing,
+        weight=0.5,
+        kin=PATTERNS | SYMPTOMS,
+        family="pattern",
+        steady=True,
+        kind="interaction",
+    ),
     Check(
         "timing",
         statistic=_earliness,

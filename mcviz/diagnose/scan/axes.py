@@ -59,6 +59,16 @@ class Grouping:
     codes: Array  # for the varied sites, from 0
     labels: list[str]
 
+    def where(self, code: int) -> str:
+        label = self.labels[code]
+        if label.startswith("where "):
+            return label
+        return (
+            f"in {label}"
+            if self.name in ("group", "place") or label.startswith(self.title)
+            else f"where {self.title} is {label}"
+        )
+
 
 def placing_axes(pool: Pool) -> list[Axis]:
     """The coordinates, and then time."""
@@ -125,7 +135,10 @@ def _grouping(name: str, codes: Array, column: pd.Series) -> Grouping:
     labels = [shorten(label, 40) for label in column.iloc[np.unique(codes, return_index=True)[1]]]
     title = shorten(name, 40)
     return Grouping(
-        name, title, codes, [f"{title} {one}" if one.isdigit() or len(one) < 4 else one for one in labels]
+        name,
+        title,
+        codes,
+        [f"{title} {one}" if one.isdigit() or (len(one) < 4 and name == "group") else one for one in labels],
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcviz.core.arrays import Array
-from mcviz.core.text import site_name, without_output
+from mcviz.core.text import number, site_name, without_output
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.scan.axes import Axis, Grouping, bins
 from mcviz.diagnose.timeline import Timeline
@@ -150,9 +150,12 @@ def patches(pool: Pool, least: int, most: float = np.inf) -> Iterator[Regions]:
 
 def patch(pool: Pool, members: Array) -> Region:
     if pool.axes != ["time"]:
+        middle = _name(pool, members[0])
+        if pool.labels[pool.varied[members[0]]].isdigit():  # a bare number does not say where it is
+            at = [f"{name} {number(pool.sites[name].iat[members[0]], 4)}" for name in pool.axes]
+            middle += f" ({', '.join(at)})"
         return Region(
-            f"in a patch of {pool.terms.count(len(members))} around {_name(pool, members[0])}",
-            centre=int(members[0]),
+            f"in a patch of {pool.terms.count(len(members))} around {middle}", centre=int(members[0])
         )
     if pool.series.any():
         return Region(f"from {_name(pool, members.min())} to {_name(pool, members.max())}")
@@ -189,7 +192,7 @@ def groups(grouping: Grouping) -> Iterator[Regions]:
     count = len(grouping.labels)
 
     def region(which: int) -> Region:
-        other = f"in {grouping.labels[1 - which]}" if count == 2 else ""
-        return Region(f"in {grouping.labels[which]}", other, cells=grouping)
+        other = grouping.where(1 - which) if count == 2 else ""
+        return Region(grouping.where(which), other, cells=grouping)
 
     yield Regions(grouping.codes, members_matrix(list(np.arange(count)[:, np.newaxis]), count), region)

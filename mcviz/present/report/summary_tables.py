@@ -15,13 +15,14 @@ from mcviz.stats.monte_carlo import Verdict
 SINGLE_TESTS = "Single tests, with no allowance for there being many"
 
 
-def family_table(result: Assessment, topic: str | None = None) -> pd.DataFrame:
+def family_table(result: Assessment, topic: str | None = None, *, brief: bool = False) -> pd.DataFrame:
     """What was looked for and what was found, with a row for each family of checks."""
     overall, terms, rows = result.overall, result.study.terms, []
     for family, checks in by_family([c for c in overall.checks if topic in (None, c.topic)]).items():
         faults = [f"{finding.fault}." for finding in folded(overall.findings) if finding.family == family]
         if faults or any(check.failed for check in checks):
-            found = " ".join(faults[:2]) or "Fails too, as a sign of a fault in another row."
+            found = " ".join(faults[:2]) or "Fails too, for the same cause"
+            found = "See the findings" if brief and faults else found
         else:
             found = (
                 "Too few runs to say"
@@ -30,7 +31,8 @@ def family_table(result: Assessment, topic: str | None = None) -> pd.DataFrame:
             )
         title, asks = (with_nouns(text, terms) for text in (FAMILIES[family].title, FAMILIES[family].asks))
         rows.append((title, asks, len(checks), min(check.p for check in checks), found))
-    return pd.DataFrame(rows, columns=["Family", "What it asks", "Checks", "Adjusted p", "Result"])
+    table = pd.DataFrame(rows, columns=["Family", "What it asks", "Checks", "Adjusted p", "Result"])
+    return table.drop(columns="What it asks") if brief else table
 
 
 def check_table(result: Assessment, topic: str | None = None) -> pd.DataFrame:

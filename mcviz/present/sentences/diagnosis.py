@@ -82,7 +82,7 @@ def y2_contrast(result: Assessment) -> str:
         found = "would object" if y2.verdict is Verdict.NOT_CONSISTENT else "finds the data too close"
         return f"Y² alone {found} ({p_equals(y2.p)}), but one test among several can do that by chance."
     if y2.verdict is Verdict.TOO_CLOSE and result.overall.verdict is Verdict.NOT_CONSISTENT:
-        return f"Y² alone finds the misses unusually small ({p_equals(y2.p)}); it does not see their pattern."
+        return "Y² alone finds the misses unusually small; it does not see their pattern."
     return ""
 
 
