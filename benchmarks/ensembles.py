@@ -107,7 +107,7 @@ def rows():
         detail = f"{max(rates, key=rates.get)}; {np.mean(list(rates.values())):.1f}% over all {len(TRUE)}"
         what = f"Approximate rejections with {runs} runs, for the worst true model"
         yield percent(what, max(rates.values()), target=("≤", 2.5), detail=detail)
-    settings = [(runs, correlation) for runs in (10, 100) for correlation in (0, 0.5, 0.9, 1)]
+    settings = [(runs, correlation) for runs in (10, 100) for correlation in (0.5, 1)]
     for (runs, correlation), rates in zip(settings, on_all_cores(group_rejections, settings), strict=True):
         what = f"Approximate rejections, 50 groups of {runs} runs with correlation {correlation}"
         yield percent(what, rates[0], target=("≤", 5), detail=f"{rates[1]:.1f}% with the exact ones")

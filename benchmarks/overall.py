@@ -1,4 +1,4 @@
-"""The overall test's time, beside numpy.var on the same matrix, and how its time and memory grow."""
+"""The overall test's time, beside the last release, and how its time and memory grow."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import numpy as np
 
 import mcviz
 from benchmarks.measure import Row, in_new_process, memory, race, seconds
+from benchmarks.released import LAST_RELEASE, ROOT, python, released
 from mcviz.diagnose.overall import overall_test
 
 
@@ -26,13 +27,40 @@ def widest():
     return seconds(judge(scattered(200, 100_000))), memory()
 
 
+_TIMED = """
+import time, numpy as np, mcviz
+rng = np.random.default_rng(1)
+study = river = mcviz.simulate("river", 5000)
+{prepare}
+times = []
+for _ in range(8):
+    result = mcviz.Assessment(study)
+    began = time.perf_counter()
+    result.overall
+    times.append(time.perf_counter() - began)
+print(min(times))
+"""
+STUDIES = {
+    "the river model": "",
+    "the same in double precision": (
+        "study = mcviz.assess(river.observed, river.simulated.astype(float), sites=river.sites).study"
+    ),
+    "one series": (
+        "walks = rng.normal(size=(5001, 157)).cumsum(axis=1)\n"
+        "study = mcviz.assess(walks[0], walks[1:], sites={'time': range(157)}).study"
+    ),
+}
+
+
 def rows():
-    river = mcviz.simulate("river", 5000)
-    double = mcviz.assess(river.observed, river.simulated.astype(float), sites=river.sites).study
-    for name, study in (("double", double), ("single", river)):
-        test, variance = race(judge(study), partial(np.var, study.simulated, axis=0), rounds=15)
-        what = f"Overall test of 5,000 × 157 in {name} precision, over numpy.var"
-        yield Row(what, test / variance, "×", ("≤", 40), f"{1000 * test:.0f} ms")
+    with released(LAST_RELEASE) as old:
+        for name, prepare in STUDIES.items():
+            script = _TIMED.format(prepare=prepare)
+            ours, theirs = np.min(
+                [[float(python(tree, script)) for tree in (ROOT, old)] for _ in range(4)], axis=0
+            )
+            what = f"Overall test of 5,000 × 157, {name}: over {LAST_RELEASE}"
+            yield Row(what, ours / theirs, "×", ("≤", 2), f"{1000 * ours:.0f} ms and {1000 * theirs:.0f} ms")
     base, taller, wider = race(*(judge(scattered(*s)) for s in ((5000, 157), (50_000, 157), (5000, 1570))))
     yield Row("Ten times the runs", taller / base, "×", ("≤", 15))
     yield Row("Ten times the sites", wider / base, "×", ("≤", 15))

@@ -14,8 +14,6 @@ from mcviz.diagnose.profiles import Profile
 from mcviz.diagnose.result import Evidence, Finding, Outside, Overall, finding_from, opening
 from mcviz.stats.monte_carlo import Verdict, monte_carlo_test
 
-_MOST_DRAWN = 60
-
 
 def across_groups(parts: Mapping[str, Overall], level: float) -> Overall:
     """Rüger's rule, which holds under any dependence: the k-th smallest of G p-values, times G/k.
@@ -76,17 +74,20 @@ def _too_many_outside(exact: Overall, parts: Mapping[str, Overall]) -> Finding:
     p = max(outside_p(above, float(shares.mean()) - above, groups, runs), min(LEAST_P, exact.level))
     # What a true model would give if the groups all moved as one, which is the most that it could.
     null = np.searchsorted(chances_outside(groups, runs).cumsum(), (np.arange(1000) + 0.5) / 1000) / groups
-    fault = f"The data lie outside the runs' range far too often, in {np.count_nonzero(shares):,} groups"
+    counts = np.array([outside.observed - outside.above, outside.above])
+    side = "outside the range of" if counts.min() else "above all" if counts[1] else "below all"
+    fault = (
+        f"The data lie {side} the runs far too often, in {np.count_nonzero(shares):,} of {groups:,} groups"
+    )
     size = (
-        f"{outside.observed:,} of {outside.sites:,} values do ({outside.above:,} above and "
-        f"{outside.observed - outside.above:,} below), where a true model leaves about "
-        f"{number(outside.expected, 2)}"
+        f"{outside.observed:,} of {outside.sites:,} values do, where a true model leaves about "
+        f"{number(outside.expected, 2)} outside"
     )
     test = monte_carlo_test("outside the runs", 100 * shares.mean(), 100 * null, level=exact.level)
-    shown = np.sort(np.argsort(-shares, kind="stable")[:_MOST_DRAWN]) if groups > _MOST_DRAWN else slice(None)
-    usual = np.full(groups, 100 * outside.expected / outside.sites)[shown]
-    names, y_title = np.array(list(parts))[shown], "Values outside the runs (%)"
-    picture = Profile(fault, "Group", y_title, names, 100 * shares[shown], usual, usual, usual)
+    most = np.quantile(null, 0.95) * outside.sites  # which on one side is the 97.5% point
+    low, middle, high = (np.full(2, value) for value in (0.0, outside.expected / 2, most))
+    names = np.array(["Below all the runs", "Above all the runs"])
+    picture = Profile(fault, "Where the value falls", "Number of values", names, counts, low, middle, high)
     return finding_from(
         Account(fault, size),
         Evidence("Values outside the runs (%), if all the groups move together", test, picture=picture),
@@ -106,4 +107,5 @@ def _in_group(name: str, finding: Finding, p: float, *, failed: bool) -> Finding
     if finding.failed and not failed:
         sentence += " Among so many groups, that may be chance."
     question, fault = lead + finding.question, lead + finding.fault if failed else ""
-    return replace(finding, p=p, failed=failed, sentence=sentence, question=question, fault=fault, group=name)
+    finding = replace(finding, remedy=finding.remedy if failed else "", group=name)
+    return replace(finding, p=p, failed=failed, sentence=sentence, question=question, fault=fault)

@@ -45,14 +45,14 @@ def profile(title: str, x_title: str, y_title: str, x: Array | Sequence[str], cu
 
 def rank_profile(title: str, noun: str, scores: Array) -> Picture:
     """How many sites lie in each part of the runs' range. None where the plain picture shows as much."""
-    if len(scores) < 20 or np.mean(np.abs(scores[:, 0]) > 1.96) > 0.3:
+    if len(scores) < 20 or scores.shape[1] < 40 or np.mean(np.abs(scores[:, 0]) > 1.96) > 0.3:
         return None
     parts = ["Lowest 5%", "5 to 25%", "25 to 50%", "50 to 75%", "75 to 95%", "Highest 5%"]
     below = [(scores < cut).sum(axis=0) for cut in (-np.inf, -1.645, -0.674, 0, 0.674, 1.645, np.inf)]
     found = profile(
         title, "Where the value falls among the runs", f"Number of {noun}", parts, np.diff(below, axis=0)
     )
-    if found.outside.any():
+    if found.outside.sum() > 1:
         return found
     return sorted_profile(title, f"The {noun}, from the lowest miss to the highest", "Miss, in sd", scores)
 

@@ -157,7 +157,7 @@ def test_a_pass_says_what_was_looked_for_in_a_handful_of_rows():
     runs = faults.field(np.random.default_rng(13), 200)
     result = mcviz.assess(runs[0], runs[1:], sites={**faults.GRID, **DESCRIBED})
     said, table = str(diagnosis.standing_alone(result)), family_table(result)
-    assert "No fault was found" in said and "the scatter" in said and "could have missed" in said
+    assert "No fault was found" in said and "scatter, single sites" in said and "could have missed" in said
     assert "unusual" not in said
     assert len(table) <= 7 < 20 < table["Checks"].sum() == len(result.overall.checks)
     assert set(table["Result"]) == {"No fault found"}

@@ -81,7 +81,7 @@ def _describe(case: Case) -> Account:
     fault = f"Neighbouring {case.sites} agree more {names[best]} than across it, unlike the model's"
 
     def picture() -> Picture:
-        y_title, labels = "Difference between neighbours, over the model's", [names[at] for at in sectors]
+        y_title, labels = "Neighbours' gap, over the model's", [names[at].split(" ", 1)[1] for at in sectors]
         return profile(fault, "Direction", y_title, labels, means)
 
     return Account(

@@ -39,7 +39,9 @@ def _parts(pool: Pool, *, scatter: bool = False) -> Iterator[Regions]:
 def _latest(case: Case, found: Found) -> Account:
     account = words.level(case, found)
     are_late = not found.high and case.pool.ranking.ends.min() >= 0 and case.pool.ranking.tied > 0.2
-    return replace(account, cause="reports that are not yet in would do this" if are_late else "")
+    return replace(
+        account, cause="reports that are not yet in would do this" if are_late else "", picture=None
+    )
 
 
 def _slopes(pool: Pool) -> Array:

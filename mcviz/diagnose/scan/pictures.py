@@ -25,14 +25,17 @@ def along_axis(
     inside: Array | None = None,
     most_bins: int = 0,
 ) -> Profile:
-    """A region that is `inside` has bins to itself. If it is short it has one, or chance would hide it."""
+    """A region that is `inside` has bins to itself."""
     count = most_bins or int(np.clip(case.pool.size // 12, 4, _MOST_BINS))
-    cells = bins(axis.values, count)
-    if inside is not None:
-        within = np.zeros_like(cells) if inside.mean() < 2 / count else cells
-        cells = np.where(
-            inside, count + within, cells + 2 * count * (axis.values > axis.values[inside].max())
-        )
+    parts = (
+        np.zeros(case.pool.size, int)
+        if inside is None
+        else inside + 2 * (axis.values > axis.values[inside].max())
+    )
+    cells = count * parts
+    for part in np.unique(parts):
+        own = parts == part
+        cells[own] += bins(axis.values[own], max(1, round(count * own.mean())))
     cells = np.unique(cells, return_inverse=True)[1]
     x = np.bincount(cells, axis.values) / np.bincount(cells)
     cells, x = x.argsort().argsort()[cells], np.sort(x)

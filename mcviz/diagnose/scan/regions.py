@@ -16,6 +16,7 @@ from mcviz.diagnose.timeline import Timeline
 _MAP_CELLS = 6
 # Each square of the map's grid: its column, its row and its side.
 _SQUARES = np.array([(*at, side) for side in range(1, 5) for at in np.ndindex((_MAP_CELLS - side + 1,) * 2)])
+MEMBER = 0.2  # the weight above which a site is said to be in a region
 _LAST_FEW = (1, 3, 6, 10)
 
 
@@ -134,7 +135,11 @@ def last_few(axis: Axis) -> Iterator[Regions]:
     if len(counts):
         cells = np.minimum(len(times) - 1 - np.searchsorted(times, axis.values), counts[-1])  # from the last
         weights = np.maximum(1 - np.arange(counts[-1] + 1) / counts[:, np.newaxis], 0).astype(np.float32) ** 2
-        yield Regions(cells, weights, lambda i: Region(axis.where(times[-counts[i]], times[-1]), axis=axis))
+        yield Regions(
+            cells,
+            weights,
+            lambda i: Region(axis.where(times[-(weights[i] > MEMBER).sum()], times[-1]), axis=axis),
+        )
 
 
 def patches(pool: Pool, least: int, most: float = np.inf) -> Iterator[Regions]:

@@ -13,7 +13,7 @@ from mcviz.diagnose.profiles import Picture
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.axes import EXPECTED
 from mcviz.diagnose.scan.pictures import along_axis, by_group
-from mcviz.diagnose.scan.regions import Region
+from mcviz.diagnose.scan.regions import MEMBER, Region
 from mcviz.diagnose.scan.search import Found
 from mcviz.diagnose.scan.sharpening import sharpened
 
@@ -21,7 +21,7 @@ from mcviz.diagnose.scan.sharpening import sharpened
 def level(case: Case, found: Found) -> Account:
     pool, units = case.pool, case.units
     region, shape = sharpened(pool, found)
-    where, inside, high = _side_at_fault(region, shape > 0, found.high, pool.scores[:, 0])
+    where, inside, high = _side_at_fault(region, shape > MEMBER, found.high, pool.scores[:, 0])
     weights = inside / inside.sum()
     there = Quantity("there the average is", weights @ pool.mean + pool.weighted_misses(weights), high, units)
     if there.stands_out():
@@ -42,7 +42,7 @@ def level(case: Case, found: Found) -> Account:
         size,
         sites=_furthest_first(case, inside, high),
         effect=abs(float(pool.scores[inside, 0].mean())),
-        picture=None if is_plain else partial(_picture, case, fault, region, found, False, shape > 0),
+        picture=None if is_plain else partial(_picture, case, fault, region, found, False, shape > MEMBER),
         pattern=pattern,
     )
 
@@ -51,6 +51,7 @@ def bend(case: Case, found: Found) -> Account:
     region, shape = found.region, found.shape
     assert region.axis
     over = "over time" if region.axis.is_time else f"with {region.axis.title}"
+    could_multiply = region.axis.name == EXPECTED and found.high and case.pool.first_values.min() > 0
     fault = (
         f"Against the model, the data curve {over}, running {case.units.more(found.high)} at both ends than "
         "in the middle"
@@ -58,6 +59,7 @@ def bend(case: Case, found: Found) -> Account:
     return Account(
         fault,
         case.quote(_gaps(case, found, shape > 0, found.high, "at the ends", "in the middle")),
+        "effects that multiply, where the model adds them, would do this" if could_multiply else "",
         effect=abs(float(shape @ case.pool.scores[:, 0] / np.sqrt(shape @ shape * len(shape)))),
         picture=partial(_picture, case, fault, region, found, False, None),
         pattern=partial(Pattern, [shape, region.axis.ranks], rivals=2),
@@ -89,7 +91,7 @@ def scatter(case: Case, found: Found) -> Account:
         if abs(shifted.contrast[0]) > 2.5:
             return level(case, shifted)
     there = Quantity(
-        "there the average miss is", pool.average_size(pool.z, inside / inside.mean()), high, case.units
+        "there a typical miss is", pool.average_size(pool.z, inside / inside.mean()), high, case.units
     )
     what = "noisier" if high else "calmer"
     if there.stands_out():

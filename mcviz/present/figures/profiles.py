@@ -1,18 +1,20 @@
 """The pictures that findings bring with them: a curve against the runs' band, or the data beside runs."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from mcviz.core.study import Study
-from mcviz.core.text import count
+from mcviz.core.text import count, shorten
 from mcviz.diagnose.profiles import Profile
 from mcviz.present.figures import marks
 from mcviz.present.figures.panels import stacked
 from mcviz.present.figures.sites import site_figure, site_order
 from mcviz.present.figures.theme import ALERT, OBSERVED, Chart, new_figure, safe, tint
 
-_BAND, _OUTSIDE = "95% of runs (pointwise)", "Outside that range"
+_BAND, _OUTSIDE = "95% of runs (pointwise)", "Outside"
 _HOVER = "%{text}: %{y:.4~g}"
 _SINGLE_RUNS, _LONGEST_STRETCH = 2, 400
 
@@ -53,7 +55,11 @@ def profile_chart(found: Profile, colour: str, height: int = 400) -> Chart:
 
 
 def _named_ticks(found: Profile) -> dict[str, object]:
-    """As many as fit side by side. A few long ones are slanted instead, so that each point keeps its name."""
+    """As many as fit side by side. A few are wrapped or slanted, so that each point keeps its name."""
+    if len(found.x) <= 6:
+        lines = [textwrap.wrap(shorten(name, 30), 66 // len(found.x)) for name in found.x]
+        text = ["<br>".join(map(safe, own)) for own in lines]
+        return {"tickvals": np.arange(len(text)), "ticktext": text, "tickangle": 0, "showgrid": False}
     names = [safe(name, 24) for name in found.x]
     room = max(2, 64 // (max(map(len, names)) + 1))
     at = np.arange(0, len(names), 1 if len(names) <= 12 else -(-len(names) // room))

@@ -20,29 +20,29 @@ class Heading:
 
 
 FAMILIES: dict[Family, Heading] = {
-    "level": Heading("Level", "the level", "Are the data too high or too low, in all or at their peak?"),
+    "level": Heading("Level", "level", "Are the data too high or too low, in all or at their peak?"),
     "pattern": Heading(
         "Patterns",
-        "the pattern of the misses",
+        "patterns",
         "Do the misses follow time, place, the expected value or anything else known about the {sites}?",
     ),
     "scatter": Heading(
         "Scatter",
-        "the scatter",
+        "scatter",
         "Are the misses too large, too small or lopsided, everywhere or in one part?",
     ),
     "single sites": Heading("Single {sites}", "single {sites}", "Is any one {site} far off, or out of step?"),
     "dependence": Heading(
         "Moving together",
-        "how the {sites} move together",
+        "how they move together",
         "Do neighbours in space or time move together, and any cycles come round, as in the runs?",
     ),
     "record": Heading(
         "The record",
-        "the way the values were recorded",
+        "the record",
         "Are there impossible values, limits, round numbers, a stuck value or late reports?",
     ),
-    "own": Heading("Your own", "your own statistics and outcomes", "Is each of them as in the runs?"),
+    "own": Heading("Your own", "your own statistics", "Is each of them as in the runs?"),
 }
 
 
