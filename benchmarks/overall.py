@@ -23,8 +23,14 @@ def judge(study):
     return partial(overall_test, study, 0.05)
 
 
-def widest():
-    return seconds(judge(scattered(200, 100_000))), memory()
+def series(runs, sites):
+    values = np.random.default_rng(1).standard_normal((runs + 1, sites))
+    values[:, 1:] += 0.5 * values[:, :-1]
+    return mcviz.assess(values[0], values[1:], sites={"time": range(sites)}).study
+
+
+def widest(make):
+    return seconds(judge(make(200, 100_000))), memory()
 
 
 _TIMED = """
@@ -64,5 +70,6 @@ def rows():
     base, taller, wider = race(*(judge(scattered(*s)) for s in ((5000, 157), (50_000, 157), (5000, 1570))))
     yield Row("Ten times the runs", taller / base, "×", ("≤", 15))
     yield Row("Ten times the sites", wider / base, "×", ("≤", 15))
-    took, peak = in_new_process(widest)
-    yield Row("Peak memory at 200 × 100,000", peak, " MB", ("<", 2000), f"{took:.1f} s")
+    for name, make in (("on a map", scattered), ("in one series", series)):
+        took, peak = in_new_process(widest, make)
+        yield Row(f"Peak memory at 200 × 100,000 {name}", peak, " MB", ("<", 2000), f"{took:.1f} s")

@@ -116,7 +116,8 @@ class Pool:
     @lazy
     def scores(self) -> Array:
         """Normal scores: what z would be if each site's values were normal. No outlier can sway them."""
-        return self.ranking.scores[self.varied]
+        are_all = np.array_equal(self.varied, np.arange(len(self.values)))
+        return self.ranking.scores if are_all else self.ranking.scores[self.varied]
 
     @lazy
     def damping(self) -> Array:

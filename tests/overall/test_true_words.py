@@ -65,6 +65,14 @@ def test_a_step_is_dated_and_is_one_finding():
     assert finding.fault == "The data run lower than the model from time 40 on"
 
 
+@pytest.mark.parametrize(("first_day", "last_day"), [(4100, 5999), (1234, 2344)])
+def test_so_is_a_stretch_of_a_long_record(first_day, last_day):
+    days, runs = np.arange(6000), np.random.default_rng(16).normal(size=(40, 6000))
+    observed = runs[0] + 6 * ((first_day <= days) & (days <= last_day))
+    where = f"from time {first_day} " + ("on" if last_day == 5999 else f"to time {last_day}")
+    assert first(observed, runs[1:], {"time": days}).fault == f"The data run higher than the model {where}"
+
+
 def test_two_faults_are_two_findings():
     runs = faults.plain(np.random.default_rng(2), 300)
     observed = runs[0] + 4 * (HEIGHT - 0.5) + 2 * (DESCRIBED["group"] == "b")

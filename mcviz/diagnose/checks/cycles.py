@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,12 +30,21 @@ def _autocorrelations(pool: Pool) -> Array:
     return sums / np.maximum(sums[0], 1e-6)
 
 
-def _memories(pool: Pool) -> Array:
-    """Lags × rows, from 1 to a quarter of the record, signed. Long lags are many, so they count for less."""
+class _Highest(NamedTuple):
+    scores: Array  # each row's
+    place: int  # of row 0's
+
+
+def _highest(scores: Array) -> _Highest:
+    return _Highest(scores.max(axis=0), int(scores[:, 0].argmax()))
+
+
+def _memories(pool: Pool) -> _Highest:
+    """Over lags from 1 to a quarter of the record. Long lags are many, so they count for less."""
     longest = max(2, pool.shared(Timeline).slots // 4)
     scores = in_sds(np.arctanh(0.99 * pool.shared(_autocorrelations)[1 : longest + 1]))
     handicap = np.sqrt(2 * np.log(2 + np.arange(len(scores)), dtype=np.float32))
-    return np.abs(scores) - (handicap - handicap[0])[:, np.newaxis]
+    return _highest(np.abs(scores) - (handicap - handicap[0])[:, np.newaxis])
 
 
 def _correlations_at(pool: Pool, lag: int) -> Quantity:
@@ -57,7 +67,7 @@ def _memory(case: Case) -> Account:
     pool, line = case.pool, case.pool.shared(Timeline)
     if (cycle := _as_a_cycle(case)) is not None:
         return cycle
-    lag = int(pool.shared(_memories)[:, 0].argmax()) + 1
+    lag = pool.shared(_memories).place + 1
     quantity = _correlations_at(pool, lag)
     fault = (
         f"Values {line.duration(lag * line.grid_step)} apart are {'more' if quantity.high else 'less'} alike "
@@ -74,8 +84,8 @@ def _band_edges(pool: Pool) -> Array:
     return np.column_stack([np.concatenate(firsts), np.repeat(_WIDTHS, [len(own) for own in firsts])])
 
 
-def _bands(pool: Pool) -> Array:
-    """Bands × rows: each band's share of the power in the misses given the past, as a score."""
+def _bands(pool: Pool) -> _Highest:
+    """Over the bands, by each one's share of the power in the misses given the past."""
     line, (starts, widths) = pool.shared(Timeline), pool.shared(_band_edges).T
     power = line.spectrum(pool.shared(views)[-1].misses)
     power /= np.maximum(power.sum(axis=0), 1e-6)
@@ -83,13 +93,13 @@ def _bands(pool: Pool) -> Array:
     shares = members_matrix(np.split(frequencies, widths.cumsum()[:-1]), len(power)) @ power
     scores = in_sds(np.sqrt(np.sqrt(shares, out=shares), out=shares))  # which is nearly normal
     scores -= np.sqrt(2 * np.log(len(power) / widths), dtype=np.float32)[:, np.newaxis]
-    return scores
+    return _highest(scores)
 
 
 def _period(pool: Pool) -> float:
     """Of the observation's strongest band, in steps of the grid."""
     line = pool.shared(Timeline)
-    start, width = pool.shared(_band_edges)[pool.shared(_bands)[:, 0].argmax()]
+    start, width = pool.shared(_band_edges)[pool.shared(_bands).place]
     frequencies = np.arange(start, start + width)
     power = line.spectrum(pool.scores[:, :1])[frequencies, 0].astype(float) ** 2
     return float(line.padded / np.average(frequencies, weights=power + 1e-30))
@@ -154,7 +164,7 @@ def _can_cycle(pool: Pool) -> bool:
 CHECKS = (
     dynamic_check(
         "memory",
-        statistic=lambda pool: pool.shared(_memories).max(axis=0),
+        statistic=lambda pool: pool.shared(_memories).scores,
         tail="upper",
         describe=_memory,
         question="Are values some time apart as alike as in the model?",
@@ -165,7 +175,7 @@ CHECKS = (
     ),
     dynamic_check(
         "cycle",
-        statistic=lambda pool: pool.shared(_bands).max(axis=0),
+        statistic=lambda pool: pool.shared(_bands).scores,
         tail="upper",
         describe=_cycle,
         question="Do the data have a cycle that the model lacks?",

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mcviz.core.arrays import Array, ratio
+from mcviz.core.arrays import Array, batches, ratio
 from mcviz.diagnose.checks.scatter import shape_of
 from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
 from mcviz.diagnose.patterns import Pattern
@@ -15,6 +15,7 @@ from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.views import innovations, views
 from mcviz.diagnose.timeline import Timeline, has_series
 
+_UNUSUAL = 0.4  # the normal score beyond which a value starts to count as high or low
 _BURST_WEIGHTS = 0.85 ** np.arange(8)  # for lags of 1, 2, and so on
 _KIN = SYMPTOMS | {"rhythm", "bend", "peak", "zeros"}
 
@@ -25,16 +26,9 @@ def in_sds(matrix: Array) -> Array:
     return standardised(matrix)
 
 
-def _steps(pool: Pool) -> Array:
-    return np.diff(pool.scores, axis=0)[pool.shared(Timeline).follows()]
-
-
 def _step_skew(pool: Pool) -> Array:
-    steps = _steps(pool)
-    steps -= steps.mean(axis=0)
-    squares = np.square(steps)
-    third = np.einsum("ij,ij->j", squares, steps) / len(steps)
-    return ratio(third, np.maximum(squares.mean(axis=0), 1e-8) ** 1.5, 0).astype(np.float32)
+    steps, follows = np.diff(pool.scores, axis=0), pool.shared(Timeline).follows()
+    return shape_of(steps if follows.all() else steps[follows])[0]
 
 
 def _describe_steps(case: Case) -> Account:
@@ -119,17 +113,17 @@ def _bursts(case: Case) -> Account:
 
 def _responses(pool: Pool) -> Array:
     """2 × rows: the next miss after high or low values, and its size after high ones against low."""
-    view, follows = pool.shared(views)[-1], pool.shared(Timeline).follows()
-    before = pool.scores[:-1] - pool.scores.mean(axis=0)
-    before *= follows[:, np.newaxis]
-    found = []
-    for weights in (np.maximum(before - 0.4, 0), np.maximum(-0.4 - before, 0)):
-        after = np.einsum("ij,ij->j", weights, view.misses[1:]) - weights.sum(axis=0) * view.misses.mean(
-            axis=0
-        )
-        found.append(after / (weights.sum(axis=0) + 1))
-    found.append(np.einsum("ij,ij->j", before, view.sizes[1:]) / (np.abs(before).sum(axis=0) + 1))
-    return np.array([found[0] + found[1], found[2]], np.float32)
+    view, follows = pool.shared(views)[-1], pool.shared(Timeline).follows().astype(np.float32)
+    level, usual, sums = pool.scores.mean(axis=0), view.misses.mean(axis=0), np.zeros((4, pool.rows))
+    for part in batches(pool.size - 1, pool.rows):
+        before = (pool.scores[:-1][part] - level) * follows[part, np.newaxis]
+        sizes = np.abs(before)
+        unusual = np.maximum(sizes - _UNUSUAL, 0)
+        sums[0] += np.einsum("ij,ij->j", unusual, view.misses[1:][part])
+        sums[1] += np.einsum("ij,ij->j", before, view.sizes[1:][part])
+        sums[2:] += unusual.sum(axis=0), sizes.sum(axis=0)
+    sums[0] -= usual * sums[2]
+    return (sums[:2] / (sums[2:] + 1)).astype(np.float32)
 
 
 def _feedback(case: Case) -> Account:
@@ -156,8 +150,7 @@ def _feedback(case: Case) -> Account:
             fault, "The value before", f"{'Size of the n' if is_size else 'N'}ext miss, in sd", fifths, curves
         )
 
-    values = responses[1] if is_size else responses[0] / 2
-    return Account(fault, case.quote(Quantity(lead, values, high)), picture=picture)
+    return Account(fault, case.quote(Quantity(lead, responses[int(is_size)], high)), picture=picture)
 
 
 def dynamic_check(name: str, **declared: Any) -> Check:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from mcviz.core.arrays import Array
 from mcviz.core.text import capital, number
@@ -62,8 +63,10 @@ def _total(case: Case) -> Account:
     def running_total() -> Picture:
         if pool.axes != ["time"] or averaged:
             return rank_profile(fault, case.sites, pool.scores)
-        times, moments = np.unique(places.filled(pool.table["time"]), return_inverse=True)
-        totals = cell_sums(moments, pool.values.astype(float)).cumsum(axis=0)
+        time = places.filled(pool.table["time"])
+        moments = bins(time, 200)
+        totals = cell_sums(moments, pool.values).cumsum(axis=0, dtype=float)
+        times = pd.Series(time).groupby(moments).max().to_numpy()
         return profile(fault, pool.terms.time, "Total so far", times, totals)
 
     values = pool.totals / len(pool.values) if averaged else pool.totals

@@ -1,14 +1,14 @@
 """Checks that need to know where the sites are, in space or in time."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mcviz.core.arrays import Array, ratio
 from mcviz.diagnose import places
 from mcviz.diagnose.checks.level import along, slope
-from mcviz.diagnose.checks.scatter import NOISE, in_logs_too, is_amplified, miss_size, within_noise
+from mcviz.diagnose.checks.scatter import NOISE, in_logs_too, in_units, is_amplified, within_noise
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, times_usual
 from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, mean_square, standardised
@@ -60,14 +60,27 @@ def _trend(case: Case) -> Account:
     )
 
 
-def _roughness(pool: Pool) -> Array:
-    return mean_square(standardised(pool.contrasts.copy()))
+@dataclass(frozen=True, eq=False)
+class _Neighbours:
+    """For each row, how its sites compare with their neighbours' mean."""
+
+    gap: Array  # on average, in the data's units
+    roughness: Array  # the mean square of the standardised gaps
+    correlation: Array  # the slope of the neighbours' mean miss on a site's own: Moran's I
+
+
+def _neighbours(pool: Pool) -> _Neighbours:
+    contrasts = pool.contrasts
+    del pool.contrasts  # they are as large as the pool, and are about to be overwritten
+    own = np.einsum("ij,ij->j", pool.z, contrasts) / pool.size
+    gap, correlation = pool.average_size(contrasts), 1 - ratio(own, pool.squares, 1)
+    return _Neighbours(gap, mean_square(standardised(contrasts)), correlation.astype(np.float32))
 
 
 def _rough(case: Case) -> Account:
     pool, amplified = case.pool, is_amplified(case)
     lead = f"on average a {case.site} is out of step with its neighbours by"
-    size = miss_size(case, lead, pool.contrasts)
+    size = in_units(case, lead, pool.shared(_neighbours).gap, case.high)
     sites = case.largest(np.abs(pool.whitened.first_row)) if case.high else np.empty(0, int)
     return Account(
         f"Neighbouring {case.sites} differ more than the model allows, most of all {case.names(sites)}"
@@ -84,14 +97,8 @@ def _rough(case: Case) -> Account:
     )
 
 
-def _correlations(pool: Pool) -> Array:
-    """The slope of the neighbours' mean miss on a site's own: Moran's I."""
-    own = np.einsum("ij,ij->j", pool.z, pool.contrasts) / pool.size
-    return (1 - ratio(own, pool.squares, 1)).astype(np.float32)
-
-
 def _correlation(case: Case) -> Account:
-    is_rougher = times_usual(case.pool.shared(_roughness)) > 1.1
+    is_rougher = times_usual(case.pool.shared(_neighbours).roughness) > 1.1
     return Account(
         f"Neighbouring {case.sites} miss together {'more' if case.high else 'less'} than in the model",
         case.quote(Quantity("their correlation is", case.statistic, case.high)),
@@ -196,7 +203,7 @@ CHECKS = (
     *in_logs_too(
         Check(
             "rough",
-            statistic=lambda pool: pool.shared(_roughness),
+            statistic=lambda pool: pool.shared(_neighbours).roughness,
             tail="both",
             describe=_rough,
             question="Do neighbours differ too much, or too little?",
@@ -211,7 +218,7 @@ CHECKS = (
     ),
     Check(
         "correlation",
-        statistic=_correlations,
+        statistic=lambda pool: pool.shared(_neighbours).correlation,
         tail="both",
         describe=_correlation,
         question="Do neighbours miss together as in the model?",

@@ -121,13 +121,15 @@ def _spells(repeats: Array, rarity: Array) -> Array:
 
 def _rarity(pool: Pool) -> Array:
     """Of a repeat at each step, as a share of the rarest."""
-    chances = (pool.shared(_repeats).sum(axis=1) + 1) / (pool.rows + 1)
+    chances = (np.count_nonzero(pool.shared(_repeats), axis=1) + 1) / (pool.rows + 1)
     return (np.log(np.maximum(chances, 0.05)) / np.log(0.05)).astype(np.float32)
 
 
 def _longest_spells(pool: Pool) -> Array:
     """Repeats are few, so only they are visited."""
-    rows, steps = np.nonzero(pool.shared(_repeats).T)
+    steps, rows = np.divmod(np.flatnonzero(pool.shared(_repeats)), pool.rows)
+    by_row = rows.argsort(kind="stable")
+    steps, rows = steps[by_row], rows[by_row]
     starts = np.flatnonzero((np.diff(steps, prepend=-2) != 1) | (np.diff(rows, prepend=-1) != 0))
     longest = np.zeros(pool.rows, np.float32)
     if len(starts):

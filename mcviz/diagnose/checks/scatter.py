@@ -45,10 +45,6 @@ def in_units(case: Case, lead: str, misses: Array, high: bool) -> Quantity:
     return Quantity(lead, misses, high, case.units)
 
 
-def miss_size(case: Case, lead: str, z: Array) -> Quantity:
-    return in_units(case, lead, case.pool.average_size(z), case.high)
-
-
 def is_amplified(case: Case) -> bool:
     """The statistic is off by well more than the plain size of the misses would make it."""
     plain = times_usual(case.pool.squares)
@@ -87,7 +83,7 @@ def _spread(case: Case) -> Account:
             fault = "The counts are overdispersed, straying further from the model's average than its runs do"
 
     def quantities() -> Iterator[Quantity]:
-        yield miss_size(case, f"on average a {case.site} misses by", pool.z)
+        yield in_units(case, f"on average a {case.site} misses by", pool.average_size(pool.z), case.high)
         yield Quantity("a typical miss, in standard deviations, is", np.sqrt(case.statistic), case.high)
 
     explains = (_WIDER if case.high else SYMPTOMS - {"site"}) if plain else frozenset()

@@ -50,12 +50,14 @@ class Regions:
         return np.ravel(row if isinstance(row, np.ndarray) else row.toarray())[self.cells].astype(float)
 
 
-def members_matrix(listed: Sequence[Array], cells: int) -> Any:
+def members_matrix(listed: Sequence[Array] | Array, cells: int) -> Any:
     """Sparse, with a row for each of the lists and a 1 for each cell in it."""
     from scipy.sparse import csr_array
 
-    starts = np.cumsum([0, *map(len, listed)])
-    return csr_array((np.ones(starts[-1], np.float32), np.concatenate(listed), starts), (len(listed), cells))
+    is_table = isinstance(listed, np.ndarray)
+    starts = np.cumsum([0, *([len(listed[0])] * len(listed) if is_table else map(len, listed))])
+    members = np.ravel(listed) if is_table else np.concatenate(listed)
+    return csr_array((np.ones(starts[-1], np.float32), members, starts), (len(listed), cells))
 
 
 def stretch(axis: Axis, inside: Array) -> Region:
@@ -144,13 +146,20 @@ def last_few(axis: Axis) -> Iterator[Regions]:
 
 def patches(pool: Pool, least: int, most: float = np.inf) -> Iterator[Regions]:
     """Each site with its nearest, in space and time."""
-    listed = [
-        members for same_size in pool.patches if least <= same_size.shape[1] <= most for members in same_size
-    ]
-    if listed:
-        rivals = 5 + 3 * pool.size / np.array([len(members) for members in listed])
-        weights = members_matrix(listed, pool.size)
-        yield Regions(np.arange(pool.size), weights, lambda i: patch(pool, listed[i]), rivals, are_small=True)
+    from scipy.sparse import vstack
+
+    by_size = [members for members in pool.patches if least <= members.shape[1] <= most]
+    if not by_size:
+        return
+    counts = np.array([len(members) for members in by_size])
+    size_of, firsts = np.repeat(np.arange(len(counts)), counts), counts.cumsum() - counts
+    rivals = np.repeat([5 + 3 * pool.size / members.shape[1] for members in by_size], counts)
+    weights = vstack([members_matrix(members, pool.size) for members in by_size], format="csr")
+
+    def region(which: int) -> Region:
+        return patch(pool, by_size[size_of[which]][which - firsts[size_of[which]]])
+
+    yield Regions(np.arange(pool.size), weights, region, rivals, are_small=True)
 
 
 def patch(pool: Pool, members: Array) -> Region:
@@ -200,4 +209,4 @@ def groups(grouping: Grouping) -> Iterator[Regions]:
         other = grouping.where(1 - which) if count == 2 else ""
         return Region(grouping.where(which), other, cells=grouping)
 
-    yield Regions(grouping.codes, members_matrix(list(np.arange(count)[:, np.newaxis]), count), region)
+    yield Regions(grouping.codes, members_matrix(np.arange(count)[:, np.newaxis], count), region)

@@ -98,5 +98,5 @@ def _contrasts(regions: Regions, view: View, scatter: bool) -> Iterator[tuple[sl
         sums = view.by_cell(regions.cells, scatter)
         weights = weights if isinstance(weights, np.ndarray) else weights.toarray()
         weights = weights - (weights @ shares)[:, np.newaxis]
-    for part in batches(weights.shape[0], rows, 2**17):
+    for part in batches(weights.shape[0], rows, max(2**17, 32 * rows)):
         yield part, standardised(weights[part] @ sums)

@@ -9,7 +9,7 @@ from mcviz.diagnose.scan.axes import Axis
 from mcviz.diagnose.scan.regions import Region, patch, stretch
 from mcviz.diagnose.scan.search import Found
 
-_MOST_SITES = 5000  # with more, the scan's own region will do
+_MOST_SITES = 5000  # with more, whitening each trial shape would be slow
 
 
 def best_fitting(pool: Pool, finalists: list[Found]) -> Found:
@@ -22,12 +22,13 @@ def best_fitting(pool: Pool, finalists: list[Found]) -> Found:
 def sharpened(pool: Pool, found: Found) -> tuple[Region, Array]:
     """The region, and its weight at each site."""
     region, shape = found.region, found.shape
-    if pool.size > _MOST_SITES or region.is_fixed or not np.isin(shape, (0, 1)).all():
+    if region.is_fixed or not np.isin(shape, (0, 1)).all():
         return region, shape
     if region.axis:
-        inside = _best_stretch(pool, region.axis, shape > 0)
+        search = _best_stretch if pool.size <= _MOST_SITES else _widest_gap
+        inside = search(pool, region.axis, shape > 0)
         return stretch(region.axis, inside), inside.astype(float)
-    if region.centre is not None and shape.sum() <= pool.nearest.shape[1]:
+    if region.centre is not None and shape.sum() <= pool.nearest.shape[1] and pool.size <= _MOST_SITES:
         members = _best_patch(pool, region.centre, int(shape.sum()))
         return patch(pool, members), np.isin(np.arange(pool.size), members).astype(float)
     return region, shape
@@ -50,6 +51,20 @@ def _best_stretch(pool: Pool, axis: Axis, inside: Array) -> Array:
         tried = [(low, high) for low, high in tried if 0 <= low <= high <= last and high - low < last]
         edges = np.array(tried[best_of(pool, [Pattern([1.0 * between(*own)]) for own in tried])])
     return between(*edges)
+
+
+def _widest_gap(pool: Pool, axis: Axis, inside: Array) -> Array:
+    """The same by running sums, which try every edge at once but ignore how the sites are related."""
+    marks, cells = np.unique(axis.values, return_inverse=True)
+    misses = pool.scores[:, 0] - pool.scores[:, 0].mean(dtype=float)
+    sums, counts = (np.append(0, np.bincount(cells, weights).cumsum()) for weights in (misses, None))
+    edges = np.array([cells[inside].min(), cells[inside].max() + 1])
+    side = np.sign(misses[inside].sum())
+    for end in np.tile(np.flatnonzero(edges != [0, len(marks)]), 2):
+        tried = np.arange(edges[0] + 1, len(marks)) if end else np.arange(1, edges[1])
+        gaps, held = sums[tried] - sums[edges[1 - end]], counts[tried] - counts[edges[1 - end]]
+        edges[end] = tried[np.argmax(side * gaps / held * np.sqrt(abs(held) / (pool.size - abs(held))))]
+    return (edges[0] <= cells) & (cells < edges[1])
 
 
 def _best_patch(pool: Pool, centre: int, size: int) -> Array:
