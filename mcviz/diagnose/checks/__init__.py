@@ -15,6 +15,7 @@ from mcviz.diagnose.checks import (
     single_sites,
     timing,
     unreachable,
+    zeros,
 )
 from mcviz.diagnose.declaration import Check
 from mcviz.diagnose.pool import Pool
@@ -22,6 +23,7 @@ from mcviz.diagnose.pool import Pool
 CHECKS = (
     *unreachable.CHECKS,
     *level.CHECKS,
+    *zeros.CHECKS,
     *timing.CHECKS,
     *scatter.CHECKS,
     *single_sites.CHECKS,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcviz.core.arrays import Array
+from mcviz.core.arrays import Array, ratio
 from mcviz.diagnose.patterns import Pattern, best_of
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.scan.axes import Axis
@@ -56,14 +56,17 @@ def _best_stretch(pool: Pool, axis: Axis, inside: Array) -> Array:
 def _widest_gap(pool: Pool, axis: Axis, inside: Array) -> Array:
     """The same by running sums, which try every edge at once but ignore how the sites are related."""
     marks, cells = np.unique(axis.values, return_inverse=True)
-    misses = pool.scores[:, 0] - pool.scores[:, 0].mean(dtype=float)
+    misses = np.clip(pool.first_z, -20, 20)
+    misses = misses - misses.mean()
     sums, counts = (np.append(0, np.bincount(cells, weights).cumsum()) for weights in (misses, None))
     edges = np.array([cells[inside].min(), cells[inside].max() + 1])
     side = np.sign(misses[inside].sum())
-    for end in np.tile(np.flatnonzero(edges != [0, len(marks)]), 2):
-        tried = np.arange(edges[0] + 1, len(marks)) if end else np.arange(1, edges[1])
+    for end in (0, 1, 0, 1):
+        tried = np.arange(edges[0] + 1, len(marks) + 1) if end else np.arange(edges[1])
         gaps, held = sums[tried] - sums[edges[1 - end]], counts[tried] - counts[edges[1 - end]]
-        edges[end] = tried[np.argmax(side * gaps / held * np.sqrt(abs(held) / (pool.size - abs(held))))]
+        scores = side * ratio(gaps * np.sign(held), np.sqrt(abs(held) * (1 - abs(held) / pool.size)), 0)
+        reaches_end = np.isin(tried, (0, len(marks)))  # which is the simpler thing to say
+        edges[end] = tried[np.argmax(scores * abs(scores) + 10 * misses.var() * reaches_end)]
     return (edges[0] <= cells) & (cells < edges[1])
 
 

@@ -84,9 +84,7 @@ def scatter(case: Case, found: Found) -> Account:
             fault, size, explains=explains, picture=partial(_picture, case, fault, region, found, True, None)
         )
     where, inside, high = _side_at_fault(region, shape > 0, found.high, view.sizes[:, 0])
-    misses = view.misses[inside, 0]
-    if high and abs(misses**3).sum() * 0.85 < abs((misses**3).sum()) and (np.abs(misses) > 1.5).sum() >= 3:
-        # Large misses that all lie on one side are no noise.
+    if high and _are_one_sided(view.misses[inside, 0]):
         shifted = replace(found, contrast=_level_contrast(view.misses, shape > 0))
         if abs(shifted.contrast[0]) > 2.5:
             return level(case, shifted)
@@ -106,6 +104,12 @@ def scatter(case: Case, found: Found) -> Account:
         explains=explains,
         picture=partial(_picture, case, fault, region, found, True, shape > 0),
     )
+
+
+def _are_one_sided(misses: Array) -> bool:
+    """Large misses that all lie on one side are no noise."""
+    cubes = misses**3
+    return bool((np.abs(misses) > 1.5).sum() >= 3 and abs(cubes.sum()) > 0.85 * np.abs(cubes).sum())
 
 
 def _level_contrast(misses: Array, inside: Array) -> Array:
