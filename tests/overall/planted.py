@@ -161,6 +161,7 @@ PLANTED = {
     "fanning": (growing, SUBJECTS, lambda x, r: growing(r, 1, tied=True)[0]),
     "bunching": (white, None, lambda x, r: np.where((x > -0.55) & (x < 0), -x / 4, x)),
     "swings": (lambda r, n: white(r, n) + 3 * SEASON, SERIES, lambda x, r: x + SEASON * (DAY - 60) / 25),
+    "stripes": (faults.field, faults.GRID, lambda x, r: x + 0.7 * (X % 2)),
     "jump": (walks, SERIES, lambda x, r: x + 9 * (DAY >= 50)),
     "bursts": (white, SERIES, in_spells),
     "feedback": (white, SERIES, lambda x, r: folding(r)),

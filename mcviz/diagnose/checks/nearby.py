@@ -11,12 +11,12 @@ from mcviz.diagnose.checks.level import along, slope
 from mcviz.diagnose.checks.scatter import NOISE, in_logs_too, in_units, is_amplified, within_noise
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, times_usual
 from mcviz.diagnose.patterns import Pattern
-from mcviz.diagnose.pool import Pool, mean_square, standardised
+from mcviz.diagnose.pool import Pool, mean_square, standardised, sum_over
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan import regions, words
 from mcviz.diagnose.scan.axes import TIME_CELLS, inward_axis, placing_axes
 from mcviz.diagnose.scan.declare import scan_check
-from mcviz.diagnose.scan.phases import phases
+from mcviz.diagnose.scan.phases import phases, stripes
 from mcviz.diagnose.scan.regions import Regions
 from mcviz.diagnose.scan.search import Found
 from mcviz.diagnose.timeline import has_series
@@ -74,6 +74,9 @@ def _neighbours(pool: Pool) -> _Neighbours:
     del pool.contrasts  # they are as large as the pool, and are about to be overwritten
     own = np.einsum("ij,ij->j", pool.z, contrasts) / pool.size
     gap, correlation = pool.average_size(contrasts), 1 - ratio(own, pool.squares, 1)
+    if len(pool.axes) > 1 and pool.size >= 20:  # on a map, the next four neighbours count for half as much
+        further = np.einsum("ij,ij->j", pool.z, sum_over(pool.nearest[:, 5:9], pool.z)) / (4 * pool.size)
+        correlation = (2 * correlation + ratio(further, pool.squares, 0)) / 3
     return _Neighbours(gap, mean_square(standardised(contrasts)), correlation.astype(np.float32))
 
 
@@ -133,7 +136,7 @@ CHECKS = (
         "Do the misses curve across space or time?",
         describe=words.bend,
         needs=_have_room,
-        weight=0.4,
+        weight=0.3,
         kind="bend",
     ),
     scan_check(
@@ -150,15 +153,26 @@ CHECKS = (
         "Is any patch noisier or calmer than in the model?",
         scatter=True,
         needs=lambda pool: _have_room(pool) and pool.axes != ["time"],
-        weight=0.6,
+        weight=0.4,
     ),
     scan_check(
         "rhythm",
         phases,
-        "Do the misses come round with the calendar, a fixed period or the rows of a grid?",
+        "Do the misses follow the calendar, or any other fixed period?",
+        last_view_only=True,
+        needs=lambda pool: _have_room(pool) and "time" in pool.axes,
+        weight=1,
+        kind="rhythm",
+    ),
+    scan_check(
+        "stripes",
+        lambda pool: [
+            rows for axis in pool.shared(placing_axes) if not axis.is_time for rows in stripes(axis)
+        ],
+        "Do the misses follow the rows of the grid?",
         last_view_only=True,
         needs=_have_room,
-        weight=1,
+        weight=0.3,
         kind="rhythm",
     ),
     scan_check(
@@ -197,7 +211,7 @@ CHECKS = (
         lambda pool: regions.rings(inward_axis(pool)),
         "Do the data run high or low near the edge of the map?",
         needs=lambda pool: pool.size >= 20 and len(set(pool.axes) - {"time"}) == 2,
-        weight=0.5,
+        weight=0.4,
         kind="bend",
     ),
     *in_logs_too(

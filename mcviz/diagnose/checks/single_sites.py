@@ -107,6 +107,7 @@ CHECKS = (
         topic="sites",
         kin=SYMPTOMS - {"spread"},
         family="single sites",
+        weight=0.7,
     ),
     *in_logs_too(
         Check(
@@ -120,6 +121,7 @@ CHECKS = (
             needs=_are_related,
             kin={"site", "site given the rest", "tails", "skew", "joint", "dynamics", "scatter"},
             family="single sites",
+            weight=1.2,
         )
     ),
 )

@@ -160,6 +160,7 @@ CHECKS = (
         topic="sites",
         family="record",
         needs=lambda pool: len(_in_gaps(pool)) > 0,
+        weight=0.5,
     ),
     Check(
         "reversal",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcviz.core.text import listing
 from mcviz.diagnose.pool import Pool
-from mcviz.diagnose.scan.axes import Axis, Grouping, placing_axes
+from mcviz.diagnose.scan.axes import Axis, Grouping
 from mcviz.diagnose.scan.regions import Region, Regions, members_matrix
 from mcviz.diagnose.timeline import Timeline
 
@@ -16,33 +16,25 @@ _PERIODS = (*range(2, 17), 24, 28, 30, 52)  # the check on cycles sees the other
 _CALENDAR = {7: 8, 12: 50, 4: 40, 24: 200, 52: 200}
 
 
-def phases(pool: Pool, *, calendar_only: bool = False) -> Iterator[Regions]:
-    for axis in pool.shared(placing_axes):
-        if axis.is_time:
-            yield from _in_time(pool, calendar_only)
-        elif not calendar_only:
-            yield from _stripes(axis)
-
-
-def _stripes(axis: Axis) -> Iterator[Regions]:
+def stripes(axis: Axis) -> Iterator[Regions]:
     """Every second, third or fourth row of a grid."""
     marks, cells = np.unique(axis.values, return_inverse=True)
-    stripes = [(period, start) for period in (2, 3, 4) for start in range(period) if 3 * period <= len(marks)]
-    if not stripes or len(marks) > len(cells) / 3 or np.ptp(np.diff(marks)) > 0.01 * np.diff(marks).min():
+    kinds = [(period, start) for period in (2, 3, 4) for start in range(period) if 3 * period <= len(marks)]
+    if not kinds or len(marks) > len(cells) / 3 or np.ptp(np.diff(marks)) > 0.01 * np.diff(marks).min():
         return
 
     def region(which: int) -> Region:
-        period, start = stripes[which]
+        period, start = kinds[which]
         firsts = [axis.say(mark) for mark in marks[:period]]
         grouping = Grouping("phase", f"{axis.title}, in sets of {period}", cells % period, firsts)
         examples = ", ".join(axis.say(mark) for mark in marks[start::period][:3])
         return Region(f"in stripes, where {axis.title} is {examples} and so on", cells=grouping)
 
-    weights = np.array([np.arange(len(marks)) % period == start for period, start in stripes], np.float32)
-    yield Regions(cells, weights, region, np.array([(period - 1) ** 2 for period, _ in stripes]))
+    weights = np.array([np.arange(len(marks)) % period == start for period, start in kinds], np.float32)
+    yield Regions(cells, weights, region, np.array([(period - 1) ** 2 for period, _ in kinds]))
 
 
-def _in_time(pool: Pool, calendar_only: bool) -> Iterator[Regions]:
+def phases(pool: Pool, *, calendar_only: bool = False) -> Iterator[Regions]:
     """Each phase of each period that comes round at least three times, and runs of phases in a calendar."""
     line = pool.shared(Timeline)
     steps = np.floor(np.round((line.time - line.time.min()) / line.step, 4) + 0.5).astype(int)
