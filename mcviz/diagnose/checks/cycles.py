@@ -18,6 +18,7 @@ from mcviz.diagnose.scan.views import views
 from mcviz.diagnose.timeline import Timeline, has_series
 
 _WIDTHS = (2, 6, 14, 42, 126)  # of a band of frequencies
+_SIGNS_OF_A_CYCLE = SYMPTOMS - {"site"} | {"zeros", "peak"}
 
 
 def _autocorrelations(pool: Pool) -> Array:
@@ -126,7 +127,7 @@ def _as_a_cycle(case: Case) -> Account | None:
     return Account(
         fault,
         case.quote(quantities, Quantity(lead, swing.values, True)),
-        explains=SYMPTOMS - {"site"},
+        explains=_SIGNS_OF_A_CYCLE,
         picture=lambda: _correlogram(pool, fault, round(2.6 * period) + 2),
     )
 
@@ -143,7 +144,7 @@ def _lost_cycle(case: Case) -> Account | None:
         return None
     fault = f"The data lack the model's cycle of about {line.duration(whole * line.grid_step)}"
     picture = partial(_correlogram, pool, fault, round(2.6 * whole) + 2)
-    return Account(fault, case.quote(swing), explains=SYMPTOMS - {"site"}, picture=picture)
+    return Account(fault, case.quote(swing), explains=_SIGNS_OF_A_CYCLE, picture=picture)
 
 
 def _cycle(case: Case) -> Account:

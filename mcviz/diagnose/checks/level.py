@@ -87,7 +87,7 @@ def _peak(case: Case) -> Account:
         f"The {what} ({case.names(top)}) is {'higher' if case.high else 'lower'} than the model's",
         case.quote(Quantity("it is", case.statistic, case.high, case.units)),
         sites=top,
-        explains={"cluster"} if what == "peak" and has_shape(case.pool) else (),
+        explains={"cluster", "bend", "amplitude"} if what == "peak" and has_shape(case.pool) else (),
     )
 
 
