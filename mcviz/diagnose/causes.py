@@ -8,7 +8,7 @@ import numpy as np
 
 from mcviz.diagnose.checks.scatter import OUTPUTS_TOGETHER
 from mcviz.diagnose.combiner import group_by_cause
-from mcviz.diagnose.declaration import SYMPTOMS, Account, Check
+from mcviz.diagnose.declaration import BARE_SCORE, SYMPTOMS, Account, Check
 from mcviz.diagnose.patterns import explain
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.result import Finding
@@ -59,7 +59,7 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
             return other.check is OUTPUTS_TOGETHER
         makes_patterns = members[0] in clear or _BY_CHANCE in cause.account.explains
         is_echo = makes_patterns and other.account.pattern is not None and place not in clear
-        if cause.account.pattern and _is_second_hand(other):
+        if _is_second_hand(other) and (cause.account.pattern or not other.account.pattern):
             return True
         if members[0] in clear and other.check.kind == "scatter":  # a patch that is off has an edge
             is_echo |= bool(set(cause.finding.sites[:1]) & set(other.finding.sites))
@@ -69,6 +69,8 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
     def is_lesser_sign(cause: int, place: int) -> bool:
         leader, other = failures[cause], failures[place]
         if cause >= place or place in clear or leader.finding.output != other.finding.output:
+            return False
+        if _is_second_hand(leader) and not _is_second_hand(other):
             return False
         if _explains(other) and not _explains(leader) and other.check.kind == "dynamics" != leader.check.kind:
             return False
@@ -95,8 +97,9 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
 
 
 def _is_second_hand(failure: Failure) -> bool:
-    """A check on scatter that has found a level to be off, which another check would say better."""
-    return failure.check.kind == "scatter" and failure.account.pattern is not None
+    """Another check would say it better: nothing plain shows it, or a check on scatter found a level off."""
+    is_level = failure.check.kind == "scatter" and failure.account.pattern is not None
+    return is_level or failure.account.size.startswith(BARE_SCORE)
 
 
 def _explains(failure: Failure) -> bool:
@@ -111,12 +114,16 @@ def _weigh_patterns(failures: list[Failure], pool: Pool) -> list[int]:
     if len(own) < 2 or not proposed or pool.size < _LEAST_SITES:
         return []
     found = explain(pool, [pattern() for pattern in proposed.values()])
-    clear = [list(proposed)[at] for at in found.clear]
+    clear = [list(proposed)[at] for at in (found.clear if found.plain is None else [found.plain])]
     for place in own:
         finding, check, account = failures[place]
         explains = frozenset(account.explains)
         if place in clear:
-            explains = SYMPTOMS | {"peak", "zeros"} if found.is_whole else frozenset({"peak"})
+            explains = (
+                SYMPTOMS | {"peak", "zeros"}
+                if found.is_whole or found.plain is not None
+                else frozenset({"peak"})
+            )
         elif place in proposed and (clear or found.is_unsteady):
             explains = frozenset()
         elif check.kind in _BROAD and found.is_unsteady:

@@ -19,6 +19,8 @@ from mcviz.stats.monte_carlo import Tail
 Topic = Literal["sites", "correlation", "residuals"]  # the page that shows the check
 Family = Literal["level", "pattern", "scatter", "single sites", "dependence", "record", "own"]
 
+BARE_SCORE = "on this check the data score"
+
 # The kinds of check that nearly any gross fault also sets off.
 SYMPTOMS = frozenset(
     {"spread", "joint", "rough", "correlation", "skew", "tails", "site", "site given the rest", "cluster"}
@@ -83,9 +85,7 @@ class Case:
 
     def quote(self, *quantities: Quantity | Iterable[Quantity]) -> str:
         """The first of these that shows the fault, beside the runs' range. Failing all, the statistic."""
-        return quote(
-            quantities, Quantity("on this check the data score", self.statistic, self.high), self.failed
-        )
+        return quote(quantities, Quantity(BARE_SCORE, self.statistic, self.high), self.failed)
 
     @property
     def units(self) -> Units:

@@ -43,6 +43,7 @@ def in_cells(pool: Pool, cells: Array, along: Array | None = None) -> Pattern:
 class Explanation:
     clear: list[int]  # the patterns that stand, the best first
     is_whole: bool  # with them taken away, little is left of the misfit
+    plain: int | None  # failing that, one that makes up most of the misses if the sites' ties are ignored
     is_unsteady: bool  # what is left is so wide, or so smooth, that it makes patterns by chance
 
 
@@ -79,7 +80,27 @@ def explain(pool: Pool, patterns: Sequence[Pattern]) -> Explanation:
     removed = misses.white @ misses.white - left @ left
     is_whole = removed > 0.65 * excess and (excess > np.sqrt(2 * pool.size) or removed > pool.size / 2)
     is_unsteady = np.mean(left**2) > 1.15 + 4 * chance or misses.smoothness(left) > 0.05 + 2.5 * chance
-    return Explanation([option.place for option in taken], bool(is_whole), bool(is_unsteady))
+    return Explanation(
+        [option.place for option in taken],
+        bool(is_whole),
+        None if is_whole else _plainest(pool, patterns),
+        bool(is_unsteady),
+    )
+
+
+def _plainest(pool: Pool, patterns: Sequence[Pattern]) -> int | None:
+    """A rate that is far off also changes how the sites move together, but a reader still sees a shape."""
+    misses, ones, found = pool.scores[:, 0].astype(float), np.ones(pool.size), []
+    squares = float(misses @ misses)
+    for place, pattern in enumerate(patterns if squares > 1.8 * pool.size else []):
+        freedom = max(pattern.freedom, len(pattern.shapes))
+        for extra in ([], [ones]):
+            left = float(np.sum(_without(misses, np.column_stack([*pattern.shapes, *extra])) ** 2))
+            if squares - left > max(0.75 * (squares - pool.size), squares / 2) and freedom < pool.size / 10:
+                # Each number fitted must take away about a third of what is left.
+                cost = 0.4 * (freedom + len(extra)) + 0.1 * np.log(pattern.rivals)
+                found.append((np.log(left + pool.size / 20) + cost, place))
+    return min(found)[1] if found else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +149,8 @@ class _Misses:
         self.deviance = _deviance(self.white)
 
     def without(self, options: Sequence[_Option]) -> Array:
-        if not options:
-            return self.white
-        columns = np.hstack([option.columns for option in options])
-        columns /= np.maximum(np.abs(columns).max(axis=0), 1e-300)
         return (
-            self.white
-            - columns @ np.linalg.lstsq(columns.T @ columns, columns.T @ self.white, rcond=1e-10)[0]
+            _without(self.white, np.hstack([option.columns for option in options])) if options else self.white
         )
 
     def _whiten(self, columns: Array) -> Array:
@@ -164,6 +180,11 @@ class _Misses:
         widening = (rest**2 @ shape**2) / max(shape @ shape, 1e-12) / max(1, np.mean(rest**2))
         shared = float(np.clip(self.smoothness(rest) * self.smoothness(shape), 0, 0.8))
         return float(max(1, widening) * (1 + shared) / (1 - shared))
+
+
+def _without(misses: Array, columns: Array) -> Array:
+    columns = columns / np.maximum(np.abs(columns).max(axis=0), 1e-300)
+    return misses - columns @ np.linalg.lstsq(columns.T @ columns, columns.T @ misses, rcond=1e-10)[0]
 
 
 def _deviance(misses: Array) -> float:

@@ -73,6 +73,22 @@ def test_so_is_a_stretch_of_a_long_record(first_day, last_day):
     assert first(observed, runs[1:], {"time": days}).fault == f"The data run higher than the model {where}"
 
 
+@pytest.mark.parametrize("contact", [0.45, 0.55, 1, 1.5])
+def test_an_outbreak_at_the_wrong_pace_is_one_finding_about_its_curve(contact):
+    rng = np.random.default_rng(17)
+    runs = faults.epidemic(rng, 299)
+    for observed in faults.epidemic(rng, 3, contact):
+        (finding,) = mcviz.assess(observed, runs, sites=faults.CALENDAR).findings
+        assert finding.family in ("level", "pattern"), finding.sentence
+        assert ("behind" if contact > 0.75 else "ahead") not in finding.fault
+
+
+@pytest.mark.parametrize(("alpha", "way"), [(0.2, "later"), (2.5, "earlier")])
+def test_rabies_at_the_wrong_pace_is_early_or_late(alpha, way):
+    study = mcviz.simulate("river", 499, truth=mcviz.Truth("river", {"alpha": alpha}, seed=2))
+    assert way in mcviz.assess(study).findings[0].fault
+
+
 def test_two_faults_are_two_findings():
     runs = faults.plain(np.random.default_rng(2), 300)
     observed = runs[0] + 4 * (HEIGHT - 0.5) + 2 * (DESCRIBED["group"] == "b")

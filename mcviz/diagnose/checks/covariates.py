@@ -32,7 +32,11 @@ def checks_for(pool: Pool) -> Iterator[Check]:
     expected = axes.expected_axis(pool)
     # Where it only repeats another axis, that one is the better name for what is found.
     others = [*numbers, *pool.shared(axes.placing_axes)]
-    if has_shape(pool) and all(abs(expected.ranks @ axis.ranks) < 0.95 * pool.size for axis in others):
+    if (
+        pool.size >= 20
+        and has_shape(pool)
+        and all(abs(expected.ranks @ axis.ranks) < 0.95 * pool.size for axis in others)
+    ):
         generated += _along(pool, expected, 0.5)
     for grouping in groupings:
         generated += _between(pool, grouping, weight)

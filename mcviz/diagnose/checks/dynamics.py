@@ -33,10 +33,11 @@ def _step_skew(pool: Pool) -> Array:
 
 def _describe_steps(case: Case) -> Account:
     quick, slow = ("rise", "fall") if case.high else ("fall", "rise")
+    is_gross = abs(case.statistic[0] - np.median(case.statistic)) > 2
     return Account(
         f"The data {quick} more suddenly, and {slow} more gradually, than the model's runs",
         case.quote(Quantity("the skewness of their steps is", case.statistic, case.high)),
-        explains={"joint", "rough"},
+        explains={"joint", "rough", "dynamics"} if is_gross else {"joint", "rough"},
         picture=lambda: "single runs",
     )
 

@@ -160,7 +160,7 @@ CHECKS = (
         phases,
         "Do the misses follow the calendar, or any other fixed period?",
         last_view_only=True,
-        needs=lambda pool: _have_room(pool) and "time" in pool.axes,
+        needs=lambda pool: pool.size >= 20 and "time" in pool.axes,
         weight=1,
         kind="rhythm",
     ),

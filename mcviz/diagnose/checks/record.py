@@ -150,15 +150,21 @@ def _stuck(case: Case) -> Account:
         for end in (0, -1)
     ]
     value = case.units.amount(pool.values[sites[0], 0], 5)
+    # Small counts repeat by themselves. A record is stuck only if it moves freely on either side.
+    record = pool.shared(recorded)
+    steps = np.abs(np.diff(record.values[max(0, spell[0] - 4) : spell[-1] + 5, 0])) * record.grain
+    is_stuck = (
+        len(steps) >= len(spell) and steps.sum() / (len(steps) - len(spell) + 1) > 2 * record.resolution[last]
+    )
     return Account(
-        f"The record is stuck at {value} from {ends[0]} to {ends[1]}",
+        f"{'The record is stuck' if is_stuck else 'The data stay'} at {value} from {ends[0]} to {ends[1]}",
         case.quote(
             Quantity("it has", lengths.max(axis=0), True, after=" equal values in a row"),
             Quantity("the number of repeats in that time is", repeats[spell[1:] - 1].sum(axis=0), True),
         ),
-        "a jammed instrument, or a value carried forward, would do this",
+        "a jammed instrument, or a value carried forward, would do this" if is_stuck else "",
         sites,
-        explains=SYMPTOMS - {"site"} | {"heaping"},
+        explains=SYMPTOMS - {"site"} | {"heaping"} if is_stuck else (),
     )
 
 

@@ -76,6 +76,8 @@ def _spread(case: Case) -> Account:
     # Far too many values at both ends of the runs' range. Whatever else fails is then a sign of that.
     both_ways = min(np.mean(misses > 1.645), np.mean(misses < -1.645)) > 0.1 and pool.size >= 20
     are_counts = pool.ranking.ends.min() >= 0 and pool.ranking.tied > 0.2 and is_whole(pool.ranking.ends)
+    if pool.axes and pool.size >= 6:  # a curve of the wrong shape is no overdispersion
+        are_counts &= misses @ misses[pool.nearest[:, 1]] < 0.5 * (misses @ misses)
     fault = "The data lie closer to the model's average than its own runs do"
     if case.high:
         fault = "The data stray further from the model's average than its runs do"

@@ -16,6 +16,7 @@ from mcviz.diagnose.profiles import profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.timeline import Timeline, has_series
 
+_STRETCHES, _MOST_SCALING = (1, 0.8, 1.25, 0.6, 1.7), 4
 _SAMPLE = 200  # runs whose shifts stand for the rest in a sentence
 
 
@@ -46,27 +47,34 @@ def _earliness(pool: Pool) -> Array:
     return standardised(parts - parts.mean(axis=1, keepdims=True)).mean(axis=0)
 
 
-def _best_shifts(pool: Pool) -> tuple[Array, float]:
-    """The delay at which the mean curve best fits each of the first rows; how much of row 0's miss goes."""
-    time, scale = places.filled(pool.sites["time"]), pool.sd.max()
-    span = np.ptp(time)
-    reach = np.geomspace(span / 2000, span / 2, int(np.clip(1e6 / pool.size, 30, 300)))
-    shifts = np.concatenate([[0], reach, -reach])
+def _best_shifts(pool: Pool) -> tuple[Array, bool]:
+    """The delay at which the mean curve best fits each of the first rows; and whether that is row 0's fault.
+
+    A faster outbreak is also higher and shorter, so the curve may be scaled and stretched as it is moved.
+    """
+    time, scale, floor = places.filled(pool.sites["time"]), pool.sd.max(), pool.mean.min()
+    span, level = np.ptp(time), (pool.mean - floor) / scale
+    reach = np.geomspace(span / 2000, span / 2, int(np.clip(2e5 / pool.size, 10, 100)))
+    shifts, stretches = (own.ravel() for own in np.meshgrid(np.concatenate([[0], reach, -reach]), _STRETCHES))
     # Series are laid end to end, far apart, so that one interpolation serves them all.
-    along = time + 1e4 * span * pool.series
-    curves = np.array([np.interp(along - shift, along, pool.mean / scale) for shift in shifts])
-    rows = pool.values[pool.varied, : _SAMPLE + 1].astype(float) / scale
-    level = curves[0].mean()
-    curves, rows = curves - level, rows - level
-    misses = (curves**2).sum(axis=1)[:, np.newaxis] - 2 * curves @ rows + (rows**2).sum(axis=0)
-    return shifts[misses.argmin(axis=0)], float(1 - ratio(misses[:, 0].min(), misses[0, 0], 1))
+    apart, middle = 1e4 * span * pool.series, np.average(time, weights=level**2)
+    moved = (
+        middle + (time - middle - shift) / stretch for shift, stretch in zip(shifts, stretches, strict=True)
+    )
+    curves = np.array([np.interp(apart + own, apart + time, level) for own in moved])
+    rows = (pool.values[pool.varied, : _SAMPLE + 1].astype(float) - floor) / scale
+    products, squares = curves @ rows, (curves**2).sum(axis=1)[:, np.newaxis]
+    heights = np.clip(ratio(products, squares, 1), 1 / _MOST_SCALING, _MOST_SCALING)
+    misses = heights**2 * squares - 2 * heights * products + (rows**2).sum(axis=0)
+    unmoved, plain = misses[shifts == 0, 0].min(), float(((rows[:, 0] - level) ** 2).sum())
+    return shifts[misses.argmin(axis=0)], bool(misses[:, 0].min() < min(0.25 * plain, 0.5 * unmoved))
 
 
 def _timing(case: Case) -> Account:
     pool, line = case.pool, case.pool.shared(Timeline)
     if not case.failed:
         return Account("", case.quote())
-    shifts, removed = _best_shifts(pool)
+    shifts, is_all = _best_shifts(pool)
     shifts, units = (
         (shifts, Units(f"{line.unit}s")) if line.unit else (shifts / line.step, Units("time steps"))
     )
@@ -75,8 +83,8 @@ def _timing(case: Case) -> Account:
     return Account(
         f"The data run {'ahead of' if early else 'behind'} the model",
         case.quote(Quantity("they fit its average best", -shifts if early else shifts, True, units, when)),
-        explains=PATTERNS | SYMPTOMS | {"never produced"} if removed > 0.75 else (),
-        pattern=None if removed > 0.75 else lambda: Pattern([_rise(pool)]),
+        explains=PATTERNS | SYMPTOMS | {"never produced", "stuck"} if is_all else (),
+        pattern=None if is_all else lambda: Pattern([_rise(pool)]),
     )
 
 

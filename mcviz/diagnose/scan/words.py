@@ -25,7 +25,9 @@ def level(case: Case, found: Found) -> Account:
     weights = inside / inside.sum()
     there = Quantity("there the average is", weights @ pool.mean + pool.weighted_misses(weights), high, units)
     if there.stands_out():
-        fault, size = f"The data run {units.more(high)} than the model {where}", case.quote(there)
+        rest = Quantity("", pool.weighted_misses(~inside / (~inside).sum()), high)
+        most = ", most of all" if rest.stands_out() else ""
+        fault, size = f"The data run {units.more(high)} than the model{most} {where}", case.quote(there)
     else:
         fault = f"Next to the rest, the data run {units.more(high)} than in the model {where}"
         size = case.quote(_gaps(case, found, inside, high, "there", "elsewhere"))
