@@ -82,7 +82,12 @@ def by_cause(failures: Sequence[Failure], pools: Sequence[Pool] = ()) -> tuple[F
     causes = {members[0]: members for members in groups}
     # A cause that came early in that order may itself be a lesser sign of one that came late.
     for place in sorted(causes, reverse=True):
-        if greater := [cause for cause in causes if is_lesser_sign(cause, place)]:
+        greater = [cause for cause in causes if is_lesser_sign(cause, place)]
+        if len(causes[place]) == 1 and place not in clear:  # a mark on the record leaves stray signs
+            greater += [
+                cause for cause in causes if cause < place and _is_a_mark(failures[cause], failures[place])
+            ]
+        if greater:
             causes[min(greater)] += causes.pop(place)
     # Among findings that are as sure as each other, a side effect that nothing explains goes last.
     ordered = sorted(
@@ -102,6 +107,13 @@ def _is_second_hand(failure: Failure) -> bool:
     return is_level or failure.account.size.startswith(BARE_SCORE)
 
 
+def _is_a_mark(failure: Failure, beside: Failure) -> bool:
+    is_same_output = failure.finding.output == beside.finding.output
+    return (
+        failure.check.family == "record" and _explains(failure) and is_same_output and not _explains(beside)
+    )
+
+
 def _explains(failure: Failure) -> bool:
     return bool(set(failure.account.explains) - {_BY_CHANCE})
 
@@ -111,6 +123,9 @@ def _weigh_patterns(failures: list[Failure], pool: Pool) -> list[int]:
     own = [place for place, failure in enumerate(failures) if failure.finding.output == pool.output]
     proposed = {place: pattern for place in own if (pattern := failures[place].account.pattern)}
     proposed = {place: pattern for place, pattern in proposed.items() if not _is_second_hand(failures[place])}
+    throughout = [place for place in proposed if failures[place].check.kind in ("bias", "total")]
+    for place in throughout[1:]:  # they propose the same shape
+        del proposed[place]
     if len(own) < 2 or not proposed or pool.size < _LEAST_SITES:
         return []
     found = explain(pool, [pattern() for pattern in proposed.values()])
