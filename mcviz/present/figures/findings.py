@@ -44,7 +44,7 @@ def _without_repeating(finding: Finding) -> str:
     picture = finding.evidence.picture
     if not isinstance(picture, Profile):
         return "The data move differently from single runs of the model"
-    outside = int(picture.outside.sum())
+    outside = int(picture.outside.sum()) if len(picture.x) > 3 else 0
     return (
         f"The data leave the runs' range at {outside:,} of these {len(picture.x):,} points" if outside else ""
     )

@@ -62,7 +62,7 @@ def site_figure(
     def ticks(most: int) -> tuple[Array, list[str]]:
         step = -(-len(order) // most)
         at = np.arange(step // 2 if most < 5 else 0, len(order), step)  # a long label is cut at the edge
-        return at, [safe(_short_label(study, order[position]), 20) for position in at]
+        return at, [safe(_short_label(study, order[position], x_title), 20) for position in at]
 
     at, text = ticks(_TICKS)
     room = max(2, (56 if compact else 106) // (max(map(len, text)) + 1))  # labels that fit side by side
@@ -79,8 +79,11 @@ def site_figure(
     return new_figure(x_title, y_title, height=height, x=x)
 
 
-def _short_label(study: Study, site: int) -> str:
-    """Without the output's name, which its panel gives."""
+def _short_label(study: Study, site: int, x_title: str) -> str:
+    """Without the output's name, which its panel gives. On an axis of time, a site's number gives way."""
+    is_numbered = str(study.sites["label"].iat[site]).isdigit() and "date" not in study.sites
+    if is_numbered and "time" in study.sites and x_title.startswith(study.terms.time):
+        return f"{study.sites['time'].iat[site]:.8g}"
     output = str(study.sites["output"].iat[site]) if "output" in study.sites else ""
     return briefly(without_output(str(study.sites["label"].iat[site]), output))
 

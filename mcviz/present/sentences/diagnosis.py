@@ -77,7 +77,7 @@ def y2_contrast(result: Assessment) -> str:
             f"Y² alone passes ({p_equals(y2.p)}): it weighs the misses differently, and is less sharp here."
         )
     if y2.verdict is Verdict.CONSISTENT and not passed:
-        return f"Y² alone passes ({p_equals(y2.p)}), because it asks only how large the misses are in all."
+        return f"Y² alone passes ({p_equals(y2.p)}): it asks only how large the misses are."
     if y2.verdict in (Verdict.NOT_CONSISTENT, Verdict.TOO_CLOSE) and passed:
         found = "would object" if y2.verdict is Verdict.NOT_CONSISTENT else "finds the data too close"
         return f"Y² alone {found} ({p_equals(y2.p)}), but one test among several can do that by chance."
