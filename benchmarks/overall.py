@@ -63,7 +63,7 @@ def rows():
         for name, prepare in STUDIES.items():
             script = _TIMED.format(prepare=prepare)
             ours, theirs = np.min(
-                [[float(python(tree, script)) for tree in (ROOT, old)] for _ in range(4)], axis=0
+                [[float(python(tree, script)) for tree in (ROOT, old)] for _ in range(8)], axis=0
             )
             what = f"Overall test of 5,000 × 157, {name}: over {LAST_RELEASE}"
             yield Row(what, ours / theirs, "×", ("≤", 2), f"{1000 * ours:.0f} ms and {1000 * theirs:.0f} ms")
