@@ -64,7 +64,7 @@ def search(
                 continue
             count = regions.weights.shape[0]
             rivals = np.broadcast_to(regions.rivals, count)
-            handicap = (np.sqrt(2 * np.log(np.e * rivals)) - np.sqrt(2)).astype(np.float32)
+            handicap = (np.sqrt(2 + 2 * np.log(rivals)) - np.sqrt(2)).astype(np.float32)
             score = np.full(view.misses.shape[1], 0 if pooled else -np.inf, np.float32)
             for part, contrasts in _contrasts(regions, view, scatter):
                 own = np.round(np.abs(contrasts[:, 0]) - handicap[part], 4)
