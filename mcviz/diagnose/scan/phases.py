@@ -90,7 +90,7 @@ def _calendars(pool: Pool, line: Timeline) -> Iterator[tuple[Grouping, str]]:
     months = [pd.Timestamp(2001, month, 1).month_name() for month in range(1, 13)]
     for title, length, codes, labels, preposition in (
         ("hour of the day", 1, hours, [f"{hour:02}:00" for hour in range(24)], "at"),
-        ("day of the week", 7, days.dt.dayofweek, weekdays, "on"),
+        ("day of the week", 7, days.dt.day_of_week, weekdays, "on"),
         ("month of the year", 365, days.dt.month - 1, months, "in"),
     ):
         used, numbers = np.unique(codes.to_numpy(int), return_inverse=True)
