@@ -133,6 +133,11 @@ class Case:
         )
 
 
+def if_failed(describe: Callable[[Case], Account]) -> Callable[[Case], Account]:
+    """For a check that searches for a place or a shape. A pass found none, so it gives only its score."""
+    return lambda case: describe(case) if case.failed else Account("", case.quote())
+
+
 def with_nouns(text: str, terms: Terms) -> str:
     return text.replace("{sites}", terms.sites).replace("{site}", terms.site)
 

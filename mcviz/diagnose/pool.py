@@ -190,6 +190,11 @@ class Pool:
         scale = self.sd.max()  # keeps single precision finite in any units
         return scale * ((weights * self.sd / scale).astype(np.float32) @ self.z).astype(float)
 
+    def cell_misses(self, cells: Array) -> Array:
+        """Cells × rows: the average miss in each cell of the varied sites, in the data's units."""
+        scale = self.sd.max()
+        return scale * cell_means(cells, self.z * (self.sd / scale).astype(np.float32)[:, np.newaxis])
+
     def average_size(self, z: Array, shares: Array | float = 1) -> Array:
         """For each row, the mean over the varied sites of share × |z|, in the data's units."""
         scale, total = self.sd.max(), np.zeros(z.shape[1])
@@ -252,6 +257,17 @@ def cell_sums(cells: Array, matrix: Array, weights: Array | None = None) -> Arra
 
 def cell_means(cells: Array, matrix: Array) -> Array:
     return cell_sums(cells, matrix) / np.maximum(np.bincount(cells), 1)[:, np.newaxis]
+
+
+def cell_averages(cells: Array, values: Array) -> Array:
+    """`cell_means` for one number a site."""
+    return np.bincount(cells, values) / np.bincount(cells)
+
+
+def in_sds(matrix: Array) -> Array:
+    """Each line in standard deviations about its own mean, in place."""
+    matrix -= matrix.mean(axis=1, keepdims=True)
+    return standardised(matrix)
 
 
 def standardised(matrix: Array) -> Array:

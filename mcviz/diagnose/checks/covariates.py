@@ -131,7 +131,7 @@ def _groups(grouping: Grouping, case: Case, found: Found) -> Account:
 
 def _pairs(pool: Pool, numbers: list[Axis], groupings: list[Grouping]) -> list[Check]:
     """A slope that differs between groups, or between the high and the low half of another number."""
-    lines = [*(axis for axis in axes.placing_axes(pool) if axis.is_time), *numbers]
+    lines = [*(axis for axis in pool.shared(axes.placing_axes) if axis.is_time), *numbers]
     pairs = [(axis, grouping) for axis in lines for grouping in groupings]
     pairs += [(first, interactions.halves(second)) for first, second in combinations(lines, 2)]
     pairs = (

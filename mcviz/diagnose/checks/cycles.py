@@ -8,9 +8,9 @@ import numpy as np
 
 from mcviz.core.arrays import Array
 from mcviz.core.text import capital
-from mcviz.diagnose.checks.dynamics import dynamic_check, in_sds
-from mcviz.diagnose.declaration import SYMPTOMS, Account, Case
-from mcviz.diagnose.pool import Pool
+from mcviz.diagnose.checks.dynamics import dynamic_check
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, if_failed
+from mcviz.diagnose.pool import Pool, in_sds
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.regions import members_matrix
@@ -62,9 +62,8 @@ def _correlogram(pool: Pool, title: str, longest: int) -> Picture:
     )
 
 
+@if_failed
 def _memory(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, line = case.pool, case.pool.shared(Timeline)
     if (cycle := _as_a_cycle(case)) is not None:
         return cycle
@@ -147,9 +146,8 @@ def _lost_cycle(case: Case) -> Account | None:
     return Account(fault, case.quote(swing), explains=_SIGNS_OF_A_CYCLE, picture=picture)
 
 
+@if_failed
 def _cycle(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, line = case.pool, case.pool.shared(Timeline)
     period = _period(pool)
     fault = f"The data have stronger swings of about {line.duration(period * line.grid_step)} than the model"

@@ -6,7 +6,7 @@ import numpy as np
 
 from mcviz.core.arrays import Array, evenly_spaced, ratio
 from mcviz.diagnose import places
-from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check, if_failed
 from mcviz.diagnose.pool import Pool, cell_means, mean_square, standardised
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
@@ -63,9 +63,8 @@ def _leanings(pool: Pool) -> Array:
     return standardised(np.array(found))
 
 
+@if_failed
 def _describe(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, pairs = case.pool, case.pool.shared(_pairs)
     toward_x, toward_diagonal = pool.shared(_leanings)[:, 0]
     best = round(float(np.arctan2(toward_diagonal, toward_x)) / (np.pi / 2)) % 4

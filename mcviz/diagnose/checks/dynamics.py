@@ -7,9 +7,9 @@ import numpy as np
 
 from mcviz.core.arrays import Array, batches, ratio
 from mcviz.diagnose.checks.scatter import shape_of
-from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check, if_failed
 from mcviz.diagnose.patterns import Pattern
-from mcviz.diagnose.pool import Pool, mean_square, standardised
+from mcviz.diagnose.pool import Pool, in_sds, mean_square
 from mcviz.diagnose.profiles import Picture, profile, sorted_profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.views import innovations, views
@@ -18,12 +18,6 @@ from mcviz.diagnose.timeline import Timeline, has_series
 _UNUSUAL = 0.4  # the normal score beyond which a value starts to count as high or low
 _BURST_WEIGHTS = 0.85 ** np.arange(8)  # for lags of 1, 2, and so on
 _KIN = SYMPTOMS | {"rhythm", "bend", "peak", "zeros"}
-
-
-def in_sds(matrix: Array) -> Array:
-    """Each line in standard deviations over the rows, in place."""
-    matrix -= matrix.mean(axis=1, keepdims=True)
-    return standardised(matrix)
 
 
 def _step_skew(pool: Pool) -> Array:
@@ -127,9 +121,8 @@ def _responses(pool: Pool) -> Array:
     return (sums[:2] / (sums[2:] + 1)).astype(np.float32)
 
 
+@if_failed
 def _feedback(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, responses = case.pool, case.pool.shared(_responses)
     scores = in_sds(responses.copy())[:, 0]
     is_size = abs(scores[1]) > abs(scores[0])

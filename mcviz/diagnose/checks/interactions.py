@@ -7,12 +7,12 @@ import numpy as np
 
 from mcviz.core.arrays import Array, ratio
 from mcviz.core.text import capital, uncapital
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, if_failed
 from mcviz.diagnose.patterns import Pattern, in_cells
-from mcviz.diagnose.pool import Pool, cell_means, cell_sums, mean_square, standardised
+from mcviz.diagnose.pool import Pool, cell_averages, cell_means, cell_sums, mean_square, standardised
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
-from mcviz.diagnose.scan.axes import Axis, Grouping, bins, centred_ranks
+from mcviz.diagnose.scan.axes import Axis, Grouping, bins, placing_axes
 from mcviz.diagnose.scan.pictures import along_axis
 from mcviz.diagnose.scan.views import views
 from mcviz.diagnose.timeline import Timeline, has_series
@@ -28,8 +28,8 @@ def halves(axis: Axis) -> Grouping:
 
 def _within(axis: Axis, grouping: Grouping) -> Array:
     """The axis's rank, about its mean in each group."""
-    ranks, codes = centred_ranks(axis.values), grouping.codes
-    return np.round(ranks - (np.bincount(codes, ranks) / np.bincount(codes))[codes], 9)
+    ranks, codes = axis.ranks, grouping.codes
+    return np.round(ranks - cell_averages(codes, ranks)[codes], 9)
 
 
 def can_differ(axis: Axis, grouping: Grouping) -> bool:
@@ -47,15 +47,13 @@ def _slopes(axis: Axis, grouping: Grouping, pool: Pool) -> tuple[Array, Array]:
 def _plain_slopes(axis: Axis, grouping: Grouping, pool: Pool) -> Array:
     """Groups × rows: the least-squares slope of the values themselves."""
     codes = grouping.codes
-    within = axis.values - (np.bincount(codes, axis.values) / np.bincount(codes))[codes]
+    within = axis.values - cell_averages(codes, axis.values)[codes]
     weights = ratio(within, np.bincount(codes, within**2)[codes], 0)
     misses = cell_sums(codes, pool.z, weights * pool.sd / np.abs(weights * pool.sd).max()).astype(float)
     return misses * np.abs(weights * pool.sd).max() + np.bincount(codes, weights * pool.mean)[:, np.newaxis]
 
 
 def _describe(axis: Axis, grouping: Grouping, case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, (slopes, scores) = case.pool, _slopes(axis, grouping, case.pool)
     worst, over = int(np.abs(scores[:, 0]).argmax()), "over time" if axis.is_time else f"with {axis.title}"
     if len(scores) == 2:  # each is the other's mirror; name the one whose own slope is further from 0
@@ -111,7 +109,7 @@ def check_for(axis: Axis, grouping: Grouping, weight: float) -> Check:
         f"interaction: {axis.name} × {grouping.name}",
         statistic=statistic,
         tail="upper",
-        describe=partial(_describe, axis, grouping),
+        describe=if_failed(partial(_describe, axis, grouping)),
         question=f"Does the slope against {axis.title} depend on {grouping.title}?",
         measure="The most unusual slopes, in standard deviations",
         weight=weight,
@@ -123,11 +121,8 @@ def check_for(axis: Axis, grouping: Grouping, weight: float) -> Check:
 
 def between_groups(case: Case, grouping: Grouping) -> Iterator[Quantity]:
     pool = case.pool
-    relative = pool.z * (pool.sd / pool.sd.max()).astype(np.float32)[:, np.newaxis]
     lead = "the standard deviation of their average misses"
-    yield Quantity(
-        f"{lead} is", pool.sd.max() * cell_means(grouping.codes, relative).std(axis=0), True, case.units
-    )
+    yield Quantity(f"{lead} is", pool.cell_misses(grouping.codes).std(axis=0), True, case.units)
     for view in pool.shared(views):
         scaled = f"{lead} {view.given}".strip() + ", on the runs' scale, is"
         yield Quantity(scaled, cell_means(grouping.codes, view.misses).std(axis=0), True)
@@ -153,7 +148,7 @@ def _describe_fanning(case: Case) -> Account:
         is_high = cell_means(line.series, pool.scores)
         signs = np.where(is_high > np.median(is_high, axis=0), 2, -2)[line.series]
         cells = bins(line.time, 8)
-        x = np.bincount(cells, line.time) / np.bincount(cells)
+        x = cell_averages(cells, line.time)
         gaps = cell_means(cells, signs * pool.scores)
         curves = gaps - gaps.mean(axis=0)
         return profile(
@@ -178,9 +173,8 @@ def _synchrony(pool: Pool) -> Array:
 
 
 def _describe_synchrony(case: Case) -> Account:
-    line = case.pool.shared(Timeline)
     fault = f"The series rise and fall together {'more' if case.high else 'less'} than in the model"
-    axis = Axis("time", line.title, line.time, line.moment)
+    axis = case.pool.shared(placing_axes)[-1]
     return Account(
         fault,
         case.quote(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mcviz.core.arrays import Array
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, if_failed
 from mcviz.diagnose.patterns import Pattern
 from mcviz.diagnose.pool import Pool, standardised
 from mcviz.diagnose.quotes import Quantity
@@ -51,8 +51,6 @@ def _scores(axis: Axis, pool: Pool) -> Array:
 
 
 def _describe(axis: Axis, case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, line, slopes = case.pool, case.pool.shared(Timeline), _slopes(axis, case.pool)
     best = int(_scores(axis, pool)[:, 0].argmax())
     (first, last), shape, high = _WINDOWS[best], _earlier(axis, pool)[best], bool(slopes[best, 0] > 0)
@@ -78,7 +76,7 @@ def check_for(axis: Axis, weight: float) -> Check:
         f"lag: {axis.name}",
         statistic=lambda pool: _scores(axis, pool).max(axis=0),
         tail="upper",
-        describe=partial(_describe, axis),
+        describe=if_failed(partial(_describe, axis)),
         question=f"Do the misses follow earlier values of {axis.title}?",
         measure="The strongest slope, in standard deviations",
         # A covariate that hardly changes within a series has no past apart from its present.

@@ -122,7 +122,7 @@ def along(
         np.where(np.isfinite(varied), varied, np.nanmedian(varied)),
     )
     if in_time:
-        axis = placing_axes(pool)[-1]
+        axis = pool.shared(placing_axes)[-1]
     return Account(
         fault,
         case.quote(quantities()),

@@ -11,8 +11,8 @@ import numpy as np
 from mcviz.core.arrays import Array, batches
 from mcviz.core.text import number
 from mcviz.diagnose.checks.scatter import have_a_shape
-from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.pool import Pool, standardised
+from mcviz.diagnose.declaration import SYMPTOMS, Account, Case, Check, if_failed
+from mcviz.diagnose.pool import Pool, in_sds
 from mcviz.diagnose.precision import recorded
 from mcviz.diagnose.profiles import Picture, profile, sorted_profile
 from mcviz.diagnose.quotes import Quantity
@@ -74,13 +74,12 @@ def _bunchings(pool: Pool) -> list[Array]:
     for span in _SPANS:
         widths = np.log(marks[span:] - marks[:-span] + floor, dtype=np.float32)
         steps = (widths[:-span] - widths[span:])[1:-1]  # the ends are for the checks on tails
-        found.append(standardised(steps - steps.mean(axis=1, keepdims=True)))
+        found.append(in_sds(steps))
     return found
 
 
+@if_failed
 def _bunching(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, record, marks = case.pool, case.pool.shared(recorded), case.pool.shared(recorded).piles.marks[:, 0]
     span, scores = max(
         zip(_SPANS, pool.shared(_bunchings), strict=True), key=lambda own: abs(own[1][:, 0]).max()
@@ -137,14 +136,13 @@ def _longest_spells(pool: Pool) -> Array:
     return np.round(longest, 3)
 
 
+@if_failed
 def _stuck(case: Case) -> Account:
     pool, repeats = case.pool, case.pool.shared(_repeats)
-    if not case.failed:
-        return Account("", case.quote())
     lengths = _spells(repeats, np.ones(len(repeats), np.float32)) + 1
     last = int(_spells(repeats[:, :1], _rarity(pool)).argmax()) + 1
     spell = np.arange(last - int(lengths[last - 1, 0]) + 1, last + 1)
-    sites, time = pool.varied[spell], placing_axes(pool)[-1]
+    sites, time = pool.varied[spell], pool.shared(placing_axes)[-1]
     ends = [
         case.names([sites[end]]) if pool.series.any() else time.say(time.values[spell[end]])
         for end in (0, -1)
@@ -197,9 +195,8 @@ def _multiples(pool: Pool) -> tuple[Array, Array]:
     return counts, excess / np.maximum(excess.std(axis=1, keepdims=True), 0.45)
 
 
+@if_failed
 def _heaping(case: Case) -> Account:
-    if not case.failed:
-        return Account("", case.quote())
     pool, record, (counts, scores) = case.pool, case.pool.shared(recorded), case.pool.shared(_multiples)
     # Multiples of 10 are multiples of 5 too, so the finer is named only if it holds values of its own.
     best = int(scores[:, 0].argmax())

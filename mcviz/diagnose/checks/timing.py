@@ -9,9 +9,9 @@ from mcviz.core.text import capital
 from mcviz.core.units import Units
 from mcviz.diagnose import places
 from mcviz.diagnose.checks.level import has_shape, slope
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, if_failed
 from mcviz.diagnose.patterns import Pattern
-from mcviz.diagnose.pool import Pool, standardised
+from mcviz.diagnose.pool import Pool, cell_averages, in_sds
 from mcviz.diagnose.profiles import profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.timeline import Timeline, has_series
@@ -25,7 +25,7 @@ def _rise(pool: Pool) -> Array:
     keys = np.column_stack([pool.series, places.filled(pool.sites["time"])])
     new = np.append(True, np.diff(keys, axis=0).any(axis=1))  # the sites are sorted by these keys
     moment, (series, time) = new.cumsum() - 1, keys[new].T
-    curve, steps = np.bincount(moment, pool.mean) / np.bincount(moment), np.arange(len(time))
+    curve, steps = cell_averages(moment, pool.mean), np.arange(len(time))
     before = np.where(np.append(False, np.diff(series) == 0), steps - 1, steps)
     after = np.where(np.append(np.diff(series) == 0, False), steps + 1, steps)
     rise = (curve[after] - curve[before]) / np.where(after > before, time[after] - time[before], 1)
@@ -44,7 +44,7 @@ def _earliness(pool: Pool) -> Array:
     parts = np.array(
         [slope(pool, _rise(pool) * np.ptp(places.filled(pool.sites["time"]))), -centre], np.float32
     )
-    return standardised(parts - parts.mean(axis=1, keepdims=True)).mean(axis=0)
+    return in_sds(parts).mean(axis=0)
 
 
 def _best_shifts(pool: Pool) -> tuple[Array, bool]:
@@ -70,10 +70,9 @@ def _best_shifts(pool: Pool) -> tuple[Array, bool]:
     return shifts[misses.argmin(axis=0)], bool(misses[:, 0].min() < min(0.25 * plain, 0.5 * unmoved))
 
 
+@if_failed
 def _timing(case: Case) -> Account:
     pool, line = case.pool, case.pool.shared(Timeline)
-    if not case.failed:
-        return Account("", case.quote())
     shifts, is_all = _best_shifts(pool)
     shifts, units = (
         (shifts, Units(f"{line.unit}s")) if line.unit else (shifts / line.step, Units("time steps"))

@@ -7,7 +7,7 @@ import numpy as np
 from mcviz.core.arrays import Array
 from mcviz.core.text import capital, number
 from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
-from mcviz.diagnose.pool import Pool, cell_sums
+from mcviz.diagnose.pool import Pool, cell_averages, cell_sums
 from mcviz.diagnose.profiles import Picture, profile
 from mcviz.diagnose.quotes import Quantity
 from mcviz.diagnose.scan.axes import bins
@@ -53,7 +53,7 @@ def _describe_zeros(case: Case) -> Account:
 
     def picture() -> Picture:
         cells = bins(pool.all_means[floor], 5)
-        x = np.bincount(cells, pool.all_means[floor]) / np.bincount(cells)
+        x = cell_averages(cells, pool.all_means[floor])
         counts = cell_sums(cells, at_floor.astype(np.float32))
         return profile(
             fault, "Expected value", f"{capital(case.sites)} that are {what}", [*map(number, x)], counts

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check
+from mcviz.diagnose.declaration import PATTERNS, SYMPTOMS, Account, Case, Check, if_failed
 from mcviz.diagnose.pool import Pool
 from mcviz.diagnose.scan import words
 from mcviz.diagnose.scan.regions import Regions
@@ -39,8 +39,6 @@ def scan_check(
         )
 
     def in_words(case: Case) -> Account:
-        if not case.failed:
-            return Account("", case.quote())
         finalists = case.pool.shared(searched).finalists
         best = finalists[0] if scatter else best_fitting(case.pool, finalists)
         return (describe or (words.scatter if scatter else words.level))(case, best)
@@ -55,7 +53,7 @@ def scan_check(
         name,
         statistic=lambda pool: pool.shared(searched).statistic,
         tail="upper",
-        describe=in_words,
+        describe=if_failed(in_words),
         question=question,
         needs=lambda pool: needs(pool) and bool(pool.shared(listed)),
         **(usual | declared),

@@ -7,7 +7,7 @@ import numpy as np
 from mcviz.core.arrays import Array
 from mcviz.core.text import capital
 from mcviz.diagnose.declaration import Case
-from mcviz.diagnose.pool import cell_means
+from mcviz.diagnose.pool import cell_averages, cell_means
 from mcviz.diagnose.profiles import Profile, profile
 from mcviz.diagnose.scan.axes import Axis, Grouping, bins
 from mcviz.diagnose.scan.views import View
@@ -37,7 +37,7 @@ def along_axis(
         own = parts == part
         cells[own] += bins(axis.values[own], max(1, round(count * own.mean())))
     cells = np.unique(cells, return_inverse=True)[1]
-    x = np.bincount(cells, axis.values) / np.bincount(cells)
+    x = cell_averages(cells, axis.values)
     cells, x = x.argsort().argsort()[cells], np.sort(x)
     is_dated = axis.is_time and "date" in case.pool.sites
     return _clearest(
@@ -66,9 +66,8 @@ def _clearest(
 def _levels(case: Case, cells: Array, view: View) -> Iterator[tuple[str, Array]]:
     pool = case.pool
     if np.quantile(pool.sd, 0.9) < 3 * np.quantile(pool.sd, 0.1):
-        relative = pool.z * (pool.sd / pool.sd.max()).astype(np.float32)[:, np.newaxis]
         unit = f" ({case.units.unit})" if case.units.unit else ""
-        yield f"Average miss{unit}", pool.sd.max() * cell_means(cells, relative)
+        yield f"Average miss{unit}", pool.cell_misses(cells)
     means = cell_means(cells, pool.scores)
     yield "Average miss, in sd", means
     yield "Miss less the overall one, in sd", means - pool.scores.mean(axis=0)

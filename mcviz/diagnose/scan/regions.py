@@ -10,8 +10,7 @@ import numpy as np
 from mcviz.core.arrays import Array
 from mcviz.core.text import number, site_name, without_output
 from mcviz.diagnose.pool import Pool
-from mcviz.diagnose.scan.axes import Axis, Grouping, bins
-from mcviz.diagnose.timeline import Timeline
+from mcviz.diagnose.scan.axes import Axis, Grouping, bins, placing_axes
 
 _MAP_CELLS = 6
 # Each square of the map's grid: its column, its row and its side.
@@ -173,9 +172,8 @@ def patch(pool: Pool, members: Array) -> Region:
         )
     if pool.series.any():
         return Region(f"from {_name(pool, members.min())} to {_name(pool, members.max())}")
-    line = pool.shared(Timeline)
-    axis = Axis("time", line.title, line.time, line.moment)
-    return Region(axis.where(line.time[members].min(), line.time[members].max()), axis=axis)
+    axis = pool.shared(placing_axes)[-1]
+    return Region(axis.where(axis.values[members].min(), axis.values[members].max()), axis=axis)
 
 
 def _name(pool: Pool, site: int) -> str:
